@@ -1,5 +1,6 @@
 """Which parts of a mesh's edge are open sea, and which are walls."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
@@ -10,6 +11,10 @@ from wavecurrent.errors import InputError
 from wavecurrent.meshes.crs import fits_degrees
 from wavecurrent.meshes.edges import Edges, Mask, exterior_edges
 from wavecurrent.meshes.projection import Array, projection_of
+from wavecurrent.meshes.sides import sides_in_water
+
+# The names by which a mesh says that an edge is solid, alone or as in `land_2` and `sea wall`.
+_LAND = re.compile(r"(?<![a-z])((main|is)?land|shore|coast|wall|closed)(s|line)?(?![a-z])", re.I)
 
 
 class Boundary(Protocol):
@@ -31,6 +36,7 @@ class Marked:
     is_open: Mask
     masks: dict[str, Mask]  # of each boundary, given or chosen
     kinds: dict[str, str]
+    chosen_walls: Mask  # walls by default: neither given, nor named as land by the mesh
     notes: tuple[str, ...] = ()  # repairs of the mesh and choices, for the user to hear of
 
     @property
@@ -55,13 +61,22 @@ class Marked:
         return spread
 
 
-def mark_boundaries(mesh: Any, boundaries: Mapping[Any, Boundary] | None, bed: Any) -> Marked:
+def mark_boundaries(
+    mesh: Any,
+    boundaries: Mapping[Any, Boundary] | None,
+    bed: Any,
+    sides: str | None = None,
+    level: float = 0.0,
+) -> Marked:
     """Apply the given boundaries, then the defaults, to a mesh with the DG0 `bed`. Collective.
 
     A name is a physical name or a tag of the mesh, a side (`west`, `east`, `south`, `north`), or
     free if the boundary has a box. Boxes go before names. Of the facets left over, those named
     `open` are open or, if the mesh has no such name, the deepest side of a transect or rectangle.
+    With `sides="open"`, so is every side that cuts the water at `level`.
     """
+    if sides not in (None, "open"):
+        raise InputError(f'sides must be "open", or be left out, not {sides!r}', "mesh.sides")
     edges = exterior_edges(mesh, bed)
     physical = {
         name: edges.tags[tag]
@@ -95,16 +110,37 @@ def mark_boundaries(mesh: Any, boundaries: Mapping[Any, Boundary] | None, bed: A
                 f"the sides {', '.join(deepest)} are equally deep, so {sea[0]} is taken as "
                 "the sea; name the boundaries to choose otherwise"
             )
+    is_land = _named_as_land(mesh, physical, len(left))
+    opened = left & np.any([np.zeros_like(left), *(named[name] for name in sea)], axis=0)
+    if sides:
+        cutting = left & ~opened & sides_in_water(edges, level, is_land)
+        if not cutting.any():
+            notes.append("mesh.sides has no use: no side that cuts the water is left to open")
+        opened |= cutting
+    is_open |= opened
+    chosen_walls = left & ~opened & ~is_land
+
     rest = [*sea, *physical, *(edges.sides if edges.rectangular else tagged), "other"]
     for name in rest:
-        mask = left & named.get(name, left)
+        mask = left & named.get(name, ~opened)
+        if (mask & ~opened).any():  # any opened part of it is among the "sides"
+            mask &= ~opened
         if mask.any():
-            is_open[mask] = name in sea
             label = f"rest of {name}" if name in kinds else name
-            kinds[label], masks[label] = "open" if name in sea else "wall", mask
+            kinds[label], masks[label] = "open" if opened[mask].all() else "wall", mask
             left &= ~mask
+    if (left := left & opened).any():
+        label = "rest of sides" if "sides" in kinds else "sides"
+        kinds[label], masks[label] = "open", left
 
-    return Marked(edges, is_open, masks, kinds, tuple(notes))
+    return Marked(edges, is_open, masks, kinds, chosen_walls, tuple(notes))
+
+
+def _named_as_land(mesh: Any, physical: dict[str, Mask], count: int) -> Mask:
+    """The facets that the mesh's file or its mesher calls land, a shore, an island or a wall."""
+    assumed = getattr(mesh, "assumed_names", ())
+    solid = [m for name, m in physical.items() if _LAND.search(name) and name not in assumed]
+    return np.any([np.zeros(count, dtype=bool), *solid], axis=0)
 
 
 def _select(name: str, boundary: Boundary, named: dict[str, Mask], edges: Edges) -> Mask:

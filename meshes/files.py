@@ -53,6 +53,7 @@ def assemble(
                 plex.setLabelValue("Face Sets", edge, tag)
     mesh = fd.Mesh(plex, comm=comm)
     mesh.topology.boundary_names = elements.names
+    mesh.topology.assumed_names = elements.assumed_names
     mesh.topology.projection = projection
     mesh.topology.notes = data.notes
     mesh.topology.file_positive = elements.positive

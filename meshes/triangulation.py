@@ -28,6 +28,7 @@ class Elements:
     strings: Sequence[tuple[int, Indices]] = ()  # a tag, for the boundary edges between some nodes
     rest: int | None = None  # the tag of the boundary edges that get no other
     names: dict[str, int] = field(default_factory=dict)  # of the tags
+    assumed_names: tuple[str, ...] = ()  # those that the reader gave, where the file says nothing
     cell_z: Array | None = None  # for a bed that is given on the cells
     positive: str | None = "up"  # the way in which z points, if the format says
     crs: Any = None

@@ -130,7 +130,7 @@ def test_keys_with_no_use_are_named(load):
         ("time.step=1", "time.end is missing"),
         ("forcing.extra=['terms.py:pull']", "has no function pull; it has push"),
         ("forcing.extra=['broken.py:f']", "broken.py, line 2: ZeroDivisionError"),
-        ("version=2", "reads version 1"),
+        ("version=3", "reads versions 1 and 2"),
         ("mesh.x=[0,", "is not valid TOML"),
         ("waves.period", "--set takes KEY=VALUE"),
         ("waves.period.x=1", "waves.period has no keys"),

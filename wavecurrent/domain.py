@@ -48,7 +48,12 @@ class Domain:
     """Where the water is, and where the sea lies."""
 
     def __init__(
-        self, mesh: Any, bed: Any, boundaries: Mapping[str, Boundary], level: float
+        self,
+        mesh: Any,
+        bed: Any,
+        boundaries: Mapping[str, Boundary],
+        level: float,
+        sides: str | None = None,
     ) -> None:
         if not isinstance(mesh, fd.MeshGeometry):
             raise InputError(f"the mesh must be a Firedrake mesh, not {mesh!r}", "mesh")
@@ -56,7 +61,7 @@ class Domain:
         self.centres = centres(mesh)
         self.notes: list[str] = []
         self.bed = self.sample(bed, "bed", level)
-        self.marked = mark_boundaries(mesh, boundaries, self.bed)
+        self.marked = mark_boundaries(mesh, boundaries, self.bed, sides, level)
         self.cells: int = mesh.comm.allreduce(mesh.cell_set.size)
         self.notes += self.marked.notes
 

@@ -45,8 +45,8 @@ class Model:
     `bed` is an elevation: a number, a function of arrays x and y, a UFL expression or a Firedrake
     Function. `lateral` is a viscosity in m2/s, or `Smagorinsky()`. Each of `extra` is a function
     from the state to an acceleration. With `budget`, results hold the terms of the momentum
-    equation. `start` is the date at time zero. A model keeps its state, so one solve goes on from
-    the last. Every method is collective.
+    equation. `start` is the date at time zero. `sides="open"` opens every side that cuts the water.
+    A model keeps its state, so one solve goes on from the last. Every method is collective.
     """
 
     def __init__(
@@ -66,6 +66,7 @@ class Model:
         atmosphere: Atmosphere | None = None,
         tracers: Mapping[str, Tracer] | None = None,
         boundaries: Mapping[str | int, Boundary] | None = None,
+        sides: str | None = None,
         initial: Initial | None = None,
         extra: Sequence[Term] = (),
         budget: bool = False,
@@ -104,7 +105,7 @@ class Model:
         initial = initial or Initial()
         check_kind("initial", initial, "eta", "Initial(eta=0.1)")
 
-        self._domain = domain = Domain(mesh, bed, named, water.level)
+        self._domain = domain = Domain(mesh, bed, named, water.level, sides)
         check_columns(domain.cells, int(layers), getattr(waves, "directions", None))
         self._edges = EdgeForcing(domain.marked, named, water.level, physics.min_depth)
         eta = self._edges.first_level if initial.eta is None else initial.eta

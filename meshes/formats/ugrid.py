@@ -51,6 +51,7 @@ def read_ugrid(path: Path, variable: str | None = None) -> Elements:
             lines=_open_edges(dataset, topology, start, path),
             rest=2,
             names={"open": 1, "land": 2},
+            assumed_names=("land",),  # UGRID tells a closed side from a shore in no way
             cell_z=cell_z,
             positive="up" if bed is None else netcdf.positive_of(bed),
             crs=crs,

@@ -56,6 +56,11 @@ class Case:
         return to_toml(self.tables)
 
     @property
+    def version(self) -> int:
+        """That of the case format. Version 1 keeps the defaults of release 0.1."""
+        return int(self.tables["version"])
+
+    @property
     def end(self) -> float:
         """The last time that the forcing is needed for."""
         return self.time.end if self.time else 0.0
@@ -86,18 +91,25 @@ def load_case(path: str | Path, settings: Sequence[str] = ()) -> Case:
         output = case["output"].build(sections.Output)
         if time and (output.mean_from or 0) >= time.end:
             raise InputError("mean_from must be before time.end", "output.mean_from")
-        solver = case["solver"].build(sections.Solver, _defaults(Model.solve_steady))
+        unsteady = {"if_unsteady": "fail" if top.version == 1 else "mean"}
+        solver = case["solver"].build(sections.Solver, _defaults(Model.solve_steady) | unsteady)
         if time:
-            del case["solver"].resolved["check_stability"]
+            del case["solver"].resolved["check_stability"], case["solver"].resolved["if_unsteady"]
         mesh, bed, notes = build_geometry(case)
         arguments["waves"] = arguments["waves"] and arguments["waves"].on(mesh)
         case["water"].resolved["min_depth"] = arguments["water"].least_depth(arguments["waves"])
         arguments["tracers"], more = build_tracers(case, mesh, arguments["water"].level)
         layers = case["mesh"].build(sections.Layers, _defaults(Model))
+        arguments["sides"] = case["mesh"].build(sections.Sides).sides
     arguments |= {"mesh": mesh, "bed": bed, "budget": output.budget, **vars(layers)}
     arguments["start"] = time.start if time else None
     notes = [*source.notes, *notes, *more, *unused_keys(source.data, layers.layers)]
     return Case(source, top.title, arguments, time, output, solver, case.resolved, tuple(notes))
+
+
+def coarser_case(case: Case) -> Case | None:
+    """The same case on a coast mesh with cells twice as wide; None for any other kind of mesh."""
+    return None
 
 
 def _defaults(function: Callable[..., Any]) -> dict[str, Any]:

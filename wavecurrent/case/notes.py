@@ -7,6 +7,7 @@ from wavecurrent.field_names import ACTIVE_TRACERS
 from wavecurrent.sea_state import JONSWAP
 
 SEA_STATE = ("hrms", "hs", "period", "coming_from")  # the keys that a file stands in for
+_OF_STEADY_SOLVES = ("solver.check_stability", "solver.if_unsteady")
 _LOOK_ALIKES = dict.fromkeys(("t", "temp", "theta"), "temperature")
 _LOOK_ALIKES |= dict.fromkeys(("s", "sal", "salt"), "salinity")
 
@@ -44,7 +45,7 @@ def unused_keys(data: dict[str, Any], layers: int) -> list[str]:
         ],
         **_of_tracers(data, layers),
         "a run in time": [
-            key for key in given if "time" in data and key == "solver.check_stability"
+            key for key in given if "time" in data and key in _OF_STEADY_SOLVES
         ],
         "a steady solve": [
             key for key in given if "time" not in data and key.endswith(("every", "mean_from"))

@@ -115,7 +115,7 @@ def solve(case: Case, model: Model, folder: Folder, console: Console) -> None:
             if case.time:
                 result = _march(case, model, folder, console, warn)
             else:
-                result = model.solve_steady(**vars(case.solver), progress=console.progress)
+                result = model.solve_steady(**case.solver.steady_options, progress=console.progress)
                 folder.write(result)
     except SolveError as error:
         result = model.result()

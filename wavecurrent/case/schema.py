@@ -64,7 +64,7 @@ def keys_of(cls: Any) -> list[str]:
 SECTIONS = {
     "": Section((sections.Top,)),
     "mesh": Section(
-        (sections.Layers,),
+        (sections.Layers, sections.Sides),
         "kind",
         {
             "transect": sections.Transect,

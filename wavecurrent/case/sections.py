@@ -9,7 +9,7 @@ from typing import Any
 from wavecurrent.errors import InputError
 from wavecurrent.forms.checks import check_choice, check_number
 
-VERSION = 1
+VERSION = 2  # version 1 keeps the defaults of release 0.1
 
 Profile = Sequence[tuple[float, float]]  # pairs of z and a value
 
@@ -20,9 +20,9 @@ class Top:
     version: int = VERSION
 
     def __post_init__(self) -> None:
-        if self.version != VERSION:
+        if self.version not in (1, VERSION):
             raise InputError(
-                f"version is {self.version}, but this wavecurrent reads version {VERSION} alone",
+                f"version is {self.version}, but this wavecurrent reads versions 1 and {VERSION}",
                 "version",
             )
 
@@ -196,15 +196,31 @@ class Layers:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Sides:
+    sides: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.sides is not None:
+            check_choice("sides", self.sides, ("open",))
+
+
+@dataclass(frozen=True, kw_only=True)
 class Solver:
     tolerance: float
     max_iterations: int
     check_stability: bool
+    if_unsteady: str
     petsc: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         check_number("tolerance", self.tolerance, high=0.1, positive=True)
         check_number("max_iterations", self.max_iterations, 1)
+        check_choice("if_unsteady", self.if_unsteady, ("mean", "fail"))
+
+    @property
+    def steady_options(self) -> dict[str, Any]:
+        """The arguments of `Model.solve_steady`."""
+        return {key: value for key, value in vars(self).items() if key != "if_unsteady"}
 
 
 def _check_positive(**values: float | None) -> None:
