@@ -5,12 +5,16 @@ import re
 import subprocess
 import sys
 from dataclasses import replace
+from itertools import combinations
 
 import firedrake as fd
+import matplotlib.style
 import numpy as np
 import pytest
 from analytic_results import beach, make_result
 from matplotlib.image import imread
+from matplotlib.quiver import Quiver, QuiverKey
+from matplotlib.text import Text
 
 from wavecurrent.errors import InputError
 from wavecurrent.output import style
@@ -18,7 +22,7 @@ from wavecurrent.output.map_panels import view_shift
 from wavecurrent.output.maps import map_plates
 from wavecurrent.output.report import plot
 from wavecurrent.output.sea import incident_waves
-from wavecurrent.output.section import Section
+from wavecurrent.output.section import Section, main_section
 from wavecurrent.output.stored import StoredResult
 from wavecurrent.output.transects import transect_plates
 from wavecurrent.output.writer import ResultWriter
@@ -164,3 +168,57 @@ def test_a_map_slides_to_show_a_jet_on_the_seam_whole(channel, slides, tmp_path)
         limits = [plate.figure.axes[0].get_ylim() for plate in map_plates(stored)]
     assert shift[0] == 0 and (abs(shift[1]) > 100 if slides else shift[1] == 0)
     assert np.allclose(limits, [shift[1], shift[1] + 300])
+
+
+def long_beach(mesh, offshore):
+    """A surf zone 100 m wide, whose longshore current is strongest at the side y = 0."""
+
+    def surf(x, y, s=0):
+        return np.exp(-(((offshore(x, y) - 60) / 40) ** 2))
+
+    def jet(x, y, s=0):
+        return surf(x, y) * (0.5 + np.exp(-y / 200))
+
+    return make_result(
+        mesh,
+        lambda x, y: -offshore(x, y) / 40,
+        layers=2,
+        hrms=lambda x, y: 1.0,
+        breaking_dissipation=surf,
+        vbar=jet,
+        v=jet,
+    )
+
+
+@pytest.mark.parametrize("width, height", [(400, 4000), (400, 600), (400, 200), (400, 20)])
+def test_no_words_overlap_on_a_map_of_any_shape(width, height, tmp_path):
+    result = long_beach(fd.RectangleMesh(20, 12, width, height), lambda x, y: 380 - x)
+    with StoredResult(result.save(tmp_path)) as stored, matplotlib.style.context(style.STYLE):
+        for name, figure, *_ in map_plates(stored):
+            if name in ("sections", "profiles"):
+                continue
+            figure.suptitle("A title\nof two lines\nand the waves", fontsize=10.5)
+            figure.draw_without_rendering()
+            keys = [key.text for key in figure.findobj(QuiverKey)]
+            titles = [text for text in figure.findobj(Text) if text.get_text().startswith("(")]
+            labels = [axis.label for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)]
+            words = [text for text in {*figure.texts, *keys, *titles, *labels} if text.get_text()]
+            boxes = [thing.get_window_extent() for thing in (*words, *figure.axes)]
+            assert not any(a.overlaps(b) for a, b in combinations(boxes, 2)), name
+
+
+def test_the_section_crosses_the_shore_away_from_the_sides(tmp_path):
+    result = long_beach(fd.RectangleMesh(20, 40, 400, 2000), lambda x, y: 380 - x)
+    with StoredResult(result.save(tmp_path)) as stored:
+        section, _ = main_section(stored)
+    assert section.axis == "x" and section.shore == 1
+    assert 250 < section.point[1] < 400
+
+
+def test_a_narrow_surf_zone_gets_arrows_and_a_close_up(tmp_path):
+    result = long_beach(fd.RectangleMesh(70, 70, 3000, 3000), lambda x, y: (3600 - x - y) / 2**0.5)
+    with StoredResult(result.save(tmp_path)) as stored:
+        maps = {plate.name: plate.figure.axes[0] for plate in map_plates(stored)}
+    (arrows,) = maps["currents"].findobj(Quiver)
+    assert (arrows.V > 0.3).sum() >= 10
+    assert np.ptp(maps["currents_close"].get_xlim()) < 600

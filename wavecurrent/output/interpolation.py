@@ -65,6 +65,13 @@ def stencil(grid: Grid, depth: Array, min_depth: float, points: Array) -> Stenci
     return Stencil(csr_array(weights), np.isin(np.arange(len(points)), rows))
 
 
+def on_mesh(grid: Grid, points: Array) -> Mask:
+    """Which points lie in a cell, wet or dry."""
+    everywhere = np.ones(len(grid.cells), bool)
+    rows, *_ = _locate(grid, everywhere, grid.wrap(points, grid.nodes.min(axis=0)))
+    return np.isin(np.arange(len(points)), rows)
+
+
 def in_column(sigma: Array, columns: Array, at: Array, bounded: bool = False) -> Array:
     """Each row of `columns`, given at the middles of layers `sigma`, at its own level `at`.
 

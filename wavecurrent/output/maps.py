@@ -10,19 +10,33 @@ from matplotlib.colors import CenteredNorm
 from matplotlib.ticker import MaxNLocator
 
 from wavecurrent.output import style
-from wavecurrent.output.map_panels import MapPanels
-from wavecurrent.output.section import Section, main_section
+from wavecurrent.output.map_panels import Limits, MapPanels, in_view
+from wavecurrent.output.section import Section, across_shore, main_section
 from wavecurrent.output.sections import section_plates
 from wavecurrent.output.stored import StoredResult
 from wavecurrent.output.style import Plate
 from wavecurrent.result import Array
+
+LEGIBLE_BAND = 0.4  # inches: a surf zone that is drawn narrower gets a close-up
+LEGIBLE_STRETCH = 2.0  # and so does one whose map is stretched by more
+CLOSE_UP_WIDTHS = 4.0  # the side of a close-up, in widths of the surf zone
+STRAIGHT_COAST = 20.0  # degrees: one that turns by more has no single onshore direction
 
 
 def map_plates(stored: StoredResult) -> Iterator[Plate]:
     """Maps of the waves and of the currents, then a section through the strongest current."""
     section, where = main_section(stored)
     yield _overview(stored)
-    yield _currents(stored, section)
+    count = 1 + style.has_waves(stored) + 2 * (len(stored.sigma) > 2)
+    activity = style.activity(stored)
+    maps = MapPanels(stored, count, activity)
+    if close := _close_up(stored, maps, activity, section.point):
+        maps.frame(0, close)
+        yield _currents(stored, maps, section, "Box: the close-up (currents_close.png).")
+        _, figure, *_ = _currents(stored, MapPanels(stored, count, limits=close), section)
+        yield Plate("currents_close", figure, "The same currents, in the box on the first map.")
+    else:
+        yield _currents(stored, maps, section)
     yield from section_plates(stored, section, where)
 
 
@@ -61,12 +75,37 @@ def _overview(stored: StoredResult) -> Plate:
     return Plate("maps", maps.figure, caption)
 
 
-def _currents(stored: StoredResult, section: Section) -> Plate:
+def _close_up(stored: StoredResult, maps: MapPanels, activity: Array, at: Array) -> Limits | None:
+    """A square about the point `at`, if `maps` draw the band of the currents too thin to read."""
+    grid, layout, spans = stored.grid, maps.layout, np.ptp(maps.limits, axis=1)
+    inches = np.array([layout.width, layout.height]) / spans
+    width = style.band_width(grid, activity)
+    is_thin = style.band_width(grid, activity, inches) < LEGIBLE_BAND
+    is_stretched = max(layout.stretch, 1 / layout.stretch) > LEGIBLE_STRETCH
+    side = CLOSE_UP_WIDTHS * width
+    if not (is_thin or is_stretched) or side > spans.max() / 2:
+        return None
+    low, high = np.transpose(maps.limits)
+    sides = np.minimum(side, spans)
+    corner = np.clip(grid.wrap(at, low) - sides / 2, low, np.maximum(high - sides, low))
+    return list(zip(corner, corner + sides, strict=True))
+
+
+def _is_straight(stored: StoredResult, maps: MapPanels, section: Section) -> bool:
+    """Whether the direction of the section leads ashore in most of the surf zone in view."""
+    activity = style.activity(stored) * in_view(stored.grid, maps.limits)
+    cells = np.flatnonzero(activity > style.ACTIVE * activity.max())
+    if not section.shore or not len(cells):
+        return bool(section.shore)
+    samples = cells[np.linspace(0, len(cells) - 1, 16).astype(int)]
+    cosines = [abs(across_shore(stored, cell) @ section.direction) for cell in samples]
+    return bool(np.quantile(cosines, 0.2) > np.cos(np.radians(STRAIGHT_COAST)))
+
+
+def _currents(stored: StoredResult, maps: MapPanels, section: Section, *remarks: str) -> Plate:
     """Depth means have colour scales of their own, since the surface current would drown them."""
     layers, wet, waves = len(stored.sigma) - 1, style.wet_cells(stored), style.has_waves(stored)
     mean = np.array([stored.read("ubar"), stored.read("vbar")])
-    activity = style.surf_and_rips(style.breaking(stored), np.hypot(*mean))
-    maps = MapPanels(stored, 1 + waves + 2 * (layers > 1), activity)
     caption = "(a) The depth-mean Eulerian current."
     notes = []
 
@@ -92,11 +131,11 @@ def _currents(stored: StoredResult, section: Section) -> Plate:
     if layers > 1:
         ends = np.array([[stored.read(name, layer=n) for name in "uv"] for n in (layers - 1, 0)])
         onshore = section.shore * np.tensordot(section.direction, ends, (0, 1))
-        look = style.signed(onshore[:, wet])
+        look, straight = style.signed(onshore[:, wet]), _is_straight(stored, maps, section)
         top = style.scale(np.hypot(ends[:, 0], ends[:, 1])[:, wet])["levels"][-1]
         for end, title in enumerate(("Surface", "Near the bed")):
             number = 1 + waves + end
-            if section.shore:
+            if straight:
                 filled = maps.fill(number, title, onshore[end], **look)
                 maps.colour_bar(filled, number, "Onshore current (m/s)")
             else:
@@ -104,8 +143,8 @@ def _currents(stored: StoredResult, section: Section) -> Plate:
             arrows(number, ends[end], top)
         maps.line(0, section.points[[0, -1]])
         caption += " The last two maps are the top and bottom layers."
-        if section.shore:
+        if straight:
             caption += " Their colour is the current along the dashed line of the section."
         notes.append("Dashed line: the section (sections.png).")
-    maps.footnote(*notes)
+    maps.footnote(*notes, *remarks)
     return Plate("currents", maps.figure, caption)

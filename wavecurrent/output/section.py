@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from wavecurrent.output import sea, style
-from wavecurrent.output.interpolation import stencil
+from wavecurrent.output.grid import Mask
+from wavecurrent.output.interpolation import on_mesh, stencil
 from wavecurrent.output.stored import StoredResult
 from wavecurrent.result import Array
 
 SAMPLES = 600
 STATIONS = "ABCDEF"
+SIDE_MARGIN = 0.15  # of the length of the coast: how far a section keeps from the mesh's sides
 
 
 class Component(NamedTuple):
@@ -39,7 +41,7 @@ class Section:
         self, stored: StoredResult, point: Array, direction: Array, interest: Array | None = None
     ) -> None:
         grid = stored.grid
-        self._stored, self._line = stored, (point, direction)
+        self._stored, self._line, self.point = stored, (point, direction), point
         self.direction = np.append(direction, 0.0)[:2]
         axis = int(np.argmax(direction))
         self.axis = "xy"[axis] if direction[axis] == 1 else ""
@@ -158,17 +160,42 @@ def main_section(stored: StoredResult) -> tuple[Section, str]:
     if stored.grid.dimension == 1:
         where = "in the surf zone" if style.breaking(stored).any() else "along the transect"
         return Section(stored, np.zeros(1), np.ones(1)), where
-    cell = style.strongest(stored)
+    cell = style.strongest(stored, _clear_of_sides(stored))
     x, y = point = stored.grid.centres[cell]
-    where = f"on the dashed line, through the strongest current at x = {x:.1f} m, y = {y:.1f} m"
+    where = (
+        "on the dashed line, through the strongest current away from the mesh's sides, "
+        f"at x = {x:.1f} m, y = {y:.1f} m"
+    )
     return Section(stored, point, across_shore(stored, cell)), where
 
 
-def across_shore(stored: StoredResult, cell: int) -> Array:
-    """The line of the bed's broad slope around a cell, or over a flat bed that of the current."""
+def _clear_of_sides(stored: StoredResult) -> Mask:
+    """The wet cells from which the mesh goes on for some way along the shore, on both sides."""
+    grid, wet = stored.grid, style.wet_cells(stored)
+    if not wet.any():
+        return ~wet
+    cell = style.strongest(stored)
+    along = across_shore(stored, cell, broad=True) @ np.array([[0, 1], [-1, 0]])
+    length = np.ptp(grid.centres[wet] @ along)
+    for margin in SIDE_MARGIN, SIDE_MARGIN / 3:
+        beside = np.concatenate([grid.centres + way * margin * length * along for way in (-1, 1)])
+        clear = wet & on_mesh(grid, beside).reshape(2, -1).all(axis=0)
+        if clear.any():
+            return clear
+    return wet
+
+
+def across_shore(stored: StoredResult, cell: int, broad: bool = False) -> Array:
+    """The line of the bed's slope around a cell, or over a flat bed that of the current.
+
+    The slope is that over a few widths of the surf zone or, if `broad`, over much of the mesh.
+    """
     grid = stored.grid
     offsets = grid.wrap(grid.centres - grid.centres[cell], -grid.period / 2)
     radius = np.ptp(grid.nodes, axis=0).max() / 4
+    if not broad:
+        local = max(3 * style.band_width(grid, style.activity(stored)), 5 * grid.sizes[cell] ** 0.5)
+        radius = min(radius, local)
     weight = np.sqrt(grid.sizes * np.exp(-(offsets**2).sum(axis=1) / radius**2))
     plane = np.column_stack([offsets, np.ones(len(offsets))]) * weight[:, None]
     direction = np.linalg.lstsq(plane, stored.read("bed") * weight, rcond=None)[0][:2]

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.ticker import MaxNLocator
 
-from wavecurrent.output.grid import Mask
+from wavecurrent.output.grid import Grid, Mask
 from wavecurrent.output.stored import StoredResult
 from wavecurrent.result import Array
 
@@ -22,6 +22,7 @@ HEIGHTS = ListedColormap(colormaps["GnBu"](np.linspace(0, 0.85, 256)))
 HRMS = r"$H_\mathrm{rms}$ (m)"
 WIDTH = 9.0  # inches
 STILL = 1e-3  # the least span of a scale, in m or m/s, so that round-off never looks like flow
+ACTIVE = 0.15  # of the greatest activity: the least that a figure keeps in view
 
 STYLE: Any = {
     "font.size": 9,
@@ -131,9 +132,27 @@ def surf_and_rips(breaking: Array, speed: Array) -> Array:
     return np.maximum(breaking / breaking.max(), 0.6 * speed / max(speed.max(), STILL))
 
 
-def strongest(stored: StoredResult) -> int:
+def activity(stored: StoredResult) -> Array:
+    """`surf_and_rips` in each cell."""
+    return surf_and_rips(breaking(stored), np.hypot(stored.read("ubar"), stored.read("vbar")))
+
+
+def band_width(grid: Grid, activity: Array, scales: Array | float = 1.0) -> float:
+    """The area of the active triangles over the distance that they span; infinite without any.
+
+    `scales` multiply x and y.
+    """
+    active = activity > ACTIVE * activity.max()
+    if not active.any():
+        return np.inf
+    scales = scales * np.ones(2)
+    span = np.ptp(grid.nodes[grid.cells[active]], axis=(0, 1)) * scales
+    return float(grid.sizes[active].sum() * scales.prod() / np.hypot(*span))
+
+
+def strongest(stored: StoredResult, among: Mask | bool = True) -> int:
     """The cell with the fastest depth-mean current, leaving out the film of water at the shore."""
-    depth = stored.read("depth")
+    depth = stored.read("depth") * among
     speed = np.hypot(stored.read("ubar"), stored.read("vbar"))
     deep = depth >= min(5 * stored.min_depth, depth.max())
     return int(np.argmax(np.where(deep, speed, -1.0) if speed.max() > 1e-9 else depth))
@@ -145,7 +164,7 @@ def window(position: Array, wet: Mask, activity: Array | None = None) -> tuple[f
     if wet.sum() > 1:
         margin = 0.04 * np.ptp(position[wet])
         low, high = max(low, position[wet].min() - margin), min(high, position[wet].max() + margin)
-    if activity is not None and (active := activity > 0.15 * np.nanmax(activity)).sum() > 1:
+    if activity is not None and (active := activity > ACTIVE * np.nanmax(activity)).sum() > 1:
         first, last = position[active].min(), position[active].max()
         margin = max(0.3 * (last - first), 0.05 * (high - low))
         # An end that is nearly in view, such as the shore, is worth showing.
