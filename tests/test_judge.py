@@ -152,3 +152,43 @@ def test_two_ranks_warn_as_one_does():
     done = launched("-c", script, ranks=2)
     expected = judge(formulation=wc.Mellor2003())(made_up(strip(4))).notes
     assert len(expected) == 3 and tuple(json.loads(done.stdout)) == expected, done.stderr
+
+
+def boxed_beach(coming_from, **options):
+    mesh = wc.rectangle(x=(0, 200), y=(0, 200), spacing=14)
+    waves = wc.PeakWaves(hrms=0.7, period=8, coming_from=coming_from)
+    bed = wc.bed_profile([[0, -4], [200, -0.5]])
+    return wc.Model(mesh, bed=bed, layers=1, waves=waves, lateral=1, **options)
+
+
+def of_walls(result):
+    return [note for note in result.notes if "by default" in note]
+
+
+def test_closed_sides_that_turn_a_longshore_current_get_a_warning():
+    (note,) = of_walls(boxed_beach(245).solve_steady(check_stability=False))
+    assert "boundaries north and south are walls" in note and 'mesh.sides = "open"' in note
+
+
+def test_a_flume_gets_no_warning_of_its_walls():
+    assert not of_walls(boxed_beach(270).solve_steady(check_stability=False))
+
+
+def test_only_a_side_that_nobody_asked_for_is_warned_of_and_a_checkpoint_keeps_that():
+    def judged(time=None, boundaries=None, **flow):
+        model = boxed_beach(270, boundaries=boundaries)
+        result = make_result(model._domain.mesh, lambda x, y: x / 60 - 4, time=time, **flow)
+        return Judge(replace(model._physics, waves=None), model._domain.marked), result
+
+    for boundaries, flow, words in [
+        ({}, {"ubar": lambda x, y: 0.5}, None),  # toward the landward wall
+        ({"south": wc.Wall(), "north": wc.Wall()}, {"vbar": lambda x, y: 0.5}, None),
+        ({"south": wc.Wall()}, {"vbar": lambda x, y: 0.5}, "boundary north is a wall"),
+    ]:
+        walls, result = judged(boundaries=boundaries, **flow)
+        assert [words in note for note in walls(result).notes] == ([True] if words else [])
+
+    first, result = judged(5.0, vbar=lambda x, y: 0.5)
+    second, calm = judged(9.0)
+    second.recall(first(result).numbers)
+    assert second(calm).notes == first(result).notes and second(calm).notes[0].startswith("at 5 s")

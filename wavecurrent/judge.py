@@ -7,15 +7,19 @@ from typing import NamedTuple
 import numpy as np
 
 from wavecurrent.errors import InputError
+from wavecurrent.meshes.boundaries import Marked
 from wavecurrent.output.layout import Layout, on_root
 from wavecurrent.result import Array, Result
 from wavecurrent.sea_state import GivenSea
 from wavecurrent.settings import Physics
+from wavecurrent.walls import FIELDS as WALL_FIELDS
+from wavecurrent.walls import ChosenWalls, wall_warning
 from wavecurrent.wave_measures import FAINT, FIELDS, Faces, WaveMeasures
 
 SURF_CELLS = 4.0  # with fewer, the peak longshore current is over 15% too weak
 MAIN_WAVES = 0.7  # of the highest so far: lower waves do not count in a run in time
 _PREFIX = "judged_"  # of the numbers in a checkpoint
+_WALL_KEYS = "speed", "time"
 
 
 class _Finding(NamedTuple):
@@ -31,14 +35,45 @@ class Judge:
     withdrawn only if the waves grow far higher than they were: a ramp from calm is no fault.
     """
 
-    def __init__(self, physics: Physics) -> None:
+    def __init__(self, physics: Physics, marked: Marked | None = None) -> None:
+        """Without `marked`, the walls are not judged."""
         self._physics = physics
+        self._walls = marked and ChosenWalls(marked, physics.water.level)
+        self._turned: dict[str, tuple[float, float]] = {}  # the speed and the time, by wall
         self._layout: Layout | None = None
         self._faces: Faces | None = None  # on rank 0
         self._found: dict[str, _Finding] = {}
         self._highest = 0.0
 
     def __call__(self, result: Result) -> Result:
+        return self._judge_walls(self._judge_waves(result))
+
+    def _judge_walls(self, result: Result) -> Result:
+        walls = self._walls
+        if not (walls and walls.faces):
+            return result
+        turned = {} if result.time is None else self._turned
+        if result.converged:
+            try:
+                self._layout = layout = self._layout or Layout(result.mesh)
+            except InputError as error:
+                return replace(result, notes=(*result.notes, f"the walls are unchecked: {error}"))
+            fields = {name: layout.gather(result[name]) for name in WALL_FIELDS}
+            now = on_root(layout.comm, lambda: walls.turning(layout.grid, fields, result.min_depth))
+            turned = {name: (speed, result.time or 0.0) for name, speed in now.items()} | turned
+        self._turned = {} if result.time is None else turned
+        if not turned:
+            return result
+        time, speed = min((time, -speed) for speed, time in turned.values())
+        note = (f"at {time:g} s, " if time else "") + wall_warning(sorted(turned), -speed)
+        numbers = {
+            f"{_PREFIX}wall_{name}_{key}": value
+            for name, found in self._turned.items()
+            for key, value in zip(_WALL_KEYS, found, strict=True)
+        }
+        return replace(result, notes=(*result.notes, note), numbers=result.numbers | numbers)
+
+    def _judge_waves(self, result: Result) -> Result:
         waves = self._physics.waves
         if waves is None or not (waves.travels or waves.height):
             return result
@@ -52,7 +87,7 @@ class Judge:
             fields = {name: layout.gather(result[name]) for name in FIELDS}
             self._found, self._highest = on_root(layout.comm, self._look, layout, result, fields)
         notes = self._physics.formulation.notes if len(result.sigma) > 2 else ()
-        for name, warning in self._warnings().items():
+        for name, warning in self._warnings(result).items():
             if found := self._found.get(name):
                 when = f"at {found.time:g} s, " if found.time else ""
                 notes += (when + warning.format(found.value, share=f"{found.value:.0%}"),)
@@ -73,8 +108,14 @@ class Judge:
             for name in self._warnings()
             if f"{_PREFIX}{name}_value" in numbers
         }
+        self._turned = {}
+        for name in self._walls.faces if self._walls else ():
+            speed, time = (numbers.get(f"{_PREFIX}wall_{name}_{key}") for key in _WALL_KEYS)
+            if speed is not None and time is not None:
+                self._turned[name] = speed, time
 
-    def _warnings(self) -> dict[str, str]:
+    def _warnings(self, result: Result | None = None) -> dict[str, str]:
+        key = "mesh.cells" if result and hasattr(result.mesh, "planned_cells") else "mesh.spacing"
         return {
             "no_waves": "the waves reach no wet cell; check their height, that their direction is "
             "the one they come FROM, and that an open boundary on that side is under water",
@@ -82,7 +123,7 @@ class Judge:
             "the one they come FROM, clockwise from +y, and the deep water lies toward {:.0f}; "
             "check waves.coming_from or the file's convention, and the sign of the bed",
             "surf_cells": "the surf zone has too few cells: the waves break across about {:.1f}, "
-            "so its currents and set-up are unreliable; make the mesh finer there (mesh.spacing)",
+            f"so its currents and set-up are unreliable; make the mesh finer there ({key})",
         } | {limit.name: limit.warning for limit in self._physics.formulation.limits}
 
     def _look(
