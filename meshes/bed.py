@@ -64,7 +64,7 @@ class Bed:
 
     def interpolate(self, x: Array, y: Array) -> Array:
         """The values on this rank alone, with NaN far from data."""
-        sample, near, land = self._sample(x, y)
+        sample, near, land = self.sample(x, y)
         return np.where(near | land, sample.z, np.nan)
 
     def on(self, mesh: Any, level: float = 0.0) -> "Bed":
@@ -76,7 +76,7 @@ class Bed:
 
         bed = replace(self.placed(projection_of(mesh), level), comm=mesh.comm)
         x, y = centres(mesh).T
-        sample, near, land = bed._sample(x, y)
+        sample, near, land = bed.sample(x, y)
         notes = list(bed.notes)
         for cells, what in (
             (near & (sample.gap > 0), "are filled from the data nearby"),
@@ -130,7 +130,7 @@ class Bed:
                 x += 360 * np.round((np.mean(self.x) - x) / 360)
         return np.column_stack([x, y])
 
-    def _sample(self, x: Array, y: Array) -> tuple[Sample, Any, Any]:
+    def sample(self, x: Array, y: Array) -> tuple[Sample, Any, Any]:
         """The values, where they are near enough to data, and where they are blank land."""
         sample = self._surface.sample(np.nan_to_num(self._own(x, y) * self._scale, nan=1e15))
         reach = sample.reach if self.max_gap is None else self.max_gap
@@ -147,7 +147,7 @@ class Bed:
         if self.y:
             where += f", y = {y:.10g}"
             span += ", y = {:.10g} to {:.10g}".format(*self.y)
-            gap = self._sample(np.array([x]), np.array([y]))[0].gap[0]
+            gap = self.sample(np.array([x]), np.array([y]))[0].gap[0]
             advice = f"shrink the mesh, add data, or set max_gap above the {gap:.3g} m to them"
         if self.crs and not self.projection and not in_metres(self.crs):
             advice = f"it is in {self.crs.name}, so give the model bed.on(mesh)"

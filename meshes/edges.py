@@ -32,11 +32,16 @@ class Edges:
 
 def centres(mesh: Any) -> NDArray[np.float64]:
     """A row of x and y for each cell that this rank owns."""
+    middles = cell_corners(mesh).mean(axis=1)
+    return np.column_stack([middles, np.zeros(len(middles))])[:, :2]
+
+
+def cell_corners(mesh: Any) -> NDArray[np.float64]:
+    """The coordinates of the corners of each cell that this rank owns, in the order of DG0."""
     import firedrake as fd
 
     rows = fd.FunctionSpace(mesh, "DG", 0).cell_node_map().values[:, 0]
-    middles = _corners(mesh)[: len(rows)].mean(axis=1)[np.argsort(rows)]
-    return np.column_stack([middles, np.zeros(len(rows))])[:, :2]
+    return _corners(mesh)[: len(rows)][np.argsort(rows)]
 
 
 def _corners(mesh: Any) -> NDArray[np.float64]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from itertools import chain
+from typing import Any, TypeVar
 
 import numpy as np
 import shapely
@@ -9,22 +10,29 @@ import shapely
 from wavecurrent.errors import InputError
 from wavecurrent.meshes.nearest import tree_of
 from wavecurrent.meshes.projection import Array
-from wavecurrent.meshes.triangulation import Elements, check_size
+from wavecurrent.meshes.refinement import GROWTH, Boxes
+from wavecurrent.meshes.triangulation import MAX_CELLS, Elements, check_size
 from wavecurrent.meshes.waters import SIDES
 
 NAMES = {name: tag for tag, name in enumerate(("open", *SIDES, "shore", "island"), 1)}
 
-_GROWTH = 0.2  # of the size, with the distance
 _SAMPLES = 700  # of the size along each axis, at most
 
 Depth = Callable[[Array, Array], Array]
+T = TypeVar("T")
 
 
 class Sizes:
     """The length that the sides of triangles should have, on a grid over the sea."""
 
     def __init__(
-        self, rings: list[Array], box: Array, depth: Depth, spacing: float, largest: float
+        self,
+        rings: list[Array],
+        box: Array,
+        depth: Depth,
+        spacing: float,
+        largest: float,
+        boxes: Boxes,
     ) -> None:
         sea = shapely.Polygon(rings[0], rings[1:])
         shore = sea.boundary.difference(shapely.box(*box).boundary)
@@ -43,20 +51,27 @@ class Sizes:
             size[known] = spacing + (largest - spacing) * (depths[known] / deepest).clip(0)
         self.grid = size.reshape(counts)
         for axis, step in enumerate(self.step):  # no faster growth from a shoal than from land
-            ramp = np.expand_dims(_GROWTH * step * np.arange(counts[axis]), 1 - axis)
+            ramp = np.expand_dims(GROWTH * step * np.arange(counts[axis]), 1 - axis)
             for _ in range(2):
                 self.grid = np.flip(np.minimum.accumulate(self.grid - ramp, axis) + ramp, axis)
         self.spacing = spacing
         self.shore = tree_of(shapely.get_coordinates(shore.segmentize(spacing / 2)))
         size = np.minimum(self.grid.ravel(), self._by_distance(np.column_stack([x, y])))
-        check_size(sea.area * np.mean(size[inside] ** -2.0) / (np.sqrt(3) / 4), spacing)
+        cells = sea.area * np.mean(size[inside] ** -2.0) / (np.sqrt(3) / 4)
+        check_size(cells, spacing)
+        boxes.check_cells(cells, MAX_CELLS)
+        self.boxes, self.notes = boxes, boxes.notes(x[inside], y[inside], size[inside])
 
     def __call__(self, x: float, y: float) -> float:
         i, j = np.rint(((x, y) - self.low) / self.step).astype(int)
-        return float(min(self.grid[i, j], self._by_distance((x, y))))
+        return float(min(self.grid[i, j], self._by_distance((x, y)), self.boxes.size_at(x, y)))
+
+    def along_shore(self, x: float, y: float) -> float:
+        """The same on the shore, where it needs no search."""
+        return float(min(self.spacing, self.boxes.size_at(x, y)))
 
     def _by_distance(self, points: object) -> Array:
-        return self.spacing + _GROWTH * self.shore.query(points)[0]
+        return self.spacing + GROWTH * self.shore.query(points)[0]
 
 
 def edge_tags(rings: list[Array], box: Array, depth: Depth) -> list[list[list[int]]]:
@@ -81,8 +96,33 @@ def edge_tags(rings: list[Array], box: Array, depth: Depth) -> list[list[list[in
     return [outer, *([[NAMES["island"]]] * len(ring) for ring in rings[1:])]
 
 
-def fill(rings: list[Array], tags: list[list[list[int]]], sizes: Sizes) -> Elements:
-    """Mesh the polygon. A gmsh session of the caller's own is left as it was."""
+def on_first_rank(comm: Any, make: Callable[[], T]) -> T:
+    """What the first rank makes, or the error that it meets, on all ranks."""
+    made: Any = None
+    if comm.rank == 0:
+        try:
+            made = make()
+        except Exception as error:
+            if comm.size == 1:
+                raise
+            made = error
+    if isinstance(made := comm.bcast(made), Exception):
+        raise made
+    return made
+
+
+def fill(
+    rings: list[Array],
+    size: Callable[[float, float], float],
+    key: str,
+    tags: list[list[list[int]]] | None = None,
+    along_shore: Callable[[float, float], float] | None = None,
+) -> Elements:
+    """Mesh the polygon. A gmsh session of the caller's own is left as it was.
+
+    With `tags`, the rings' edges are divided to suit `size`, or `along_shore` on a shore. Without,
+    each is the side of one triangle. `key` is what the user may change if this fails.
+    """
     try:
         import gmsh
     except OSError as error:
@@ -104,10 +144,10 @@ def fill(rings: list[Array], tags: list[list[list[int]]], sizes: Sizes) -> Eleme
     if is_ours := not gmsh.isInitialized():
         gmsh.initialize(readConfigFiles=False, interruptible=False)
     before, theirs = {key: gmsh.option.getNumber(key) for key in options}, gmsh.model.getCurrent()
-    geo, mesh, (x0, y0) = gmsh.model.geo, gmsh.model.mesh, sizes.low
+    geo, mesh, (x0, y0) = gmsh.model.geo, gmsh.model.mesh, rings[0].min(axis=0).tolist()
     try:
-        for key, value in options.items():
-            gmsh.option.setNumber(key, value)
+        for name, value in options.items():
+            gmsh.option.setNumber(name, value)
         gmsh.model.add("wavecurrent")
         curves = []
         for ring in rings:
@@ -115,12 +155,13 @@ def fill(rings: list[Array], tags: list[list[list[int]]], sizes: Sizes) -> Eleme
             curves.append(list(map(geo.addLine, points, [*points[1:], points[0]])))
         geo.addPlaneSurface([geo.addCurveLoop(loop) for loop in curves])
         geo.synchronize()
-        tagged = list(zip(chain(*curves), chain(*tags), strict=True))
+        tagged = list(zip(chain(*curves), chain(*tags), strict=True)) if tags else []
+        for curve in () if tags else chain(*curves):
+            mesh.setTransfiniteCurve(curve, 2)
         shore = {(1, curve) for curve, its in tagged if its[0] >= NAMES["shore"]}
-        mesh.setSizeCallback(  # most calls are along the shore, where the answer is known
-            lambda dim, tag, x, y, *_: (
-                sizes.spacing if (dim, tag) in shore else sizes(x + x0, y + y0)
-            )
+        on_shore = along_shore or size
+        mesh.setSizeCallback(
+            lambda dim, tag, x, y, *_: (on_shore if (dim, tag) in shore else size)(x + x0, y + y0)
         )
         mesh.generate(2)
         numbers, nodes, _ = mesh.getNodes()
@@ -132,7 +173,7 @@ def fill(rings: list[Array], tags: list[list[list[int]]], sizes: Sizes) -> Eleme
         ]
     except Exception as error:  # gmsh raises nothing narrower
         raise InputError(
-            f"gmsh could not mesh the shoreline ({error!s:.100}); try another spacing", "spacing"
+            f"gmsh could not mesh the water ({error!s:.100}); try another value of {key}", key
         ) from error
     finally:
         gmsh.model.remove()
@@ -140,13 +181,13 @@ def fill(rings: list[Array], tags: list[list[list[int]]], sizes: Sizes) -> Eleme
             gmsh.finalize()
         else:
             gmsh.model.setCurrent(theirs)
-            for key, value in before.items():
-                gmsh.option.setNumber(key, value)
+            for name, value in before.items():
+                gmsh.option.setNumber(name, value)
     return Elements(
         numbers=numbers.astype(int),
         nodes=nodes.reshape(-1, 3) + (x0, y0, 0),
         cells=cells.reshape(-1, 3).astype(int),
         cell_numbers=cell_numbers.astype(int),
-        lines=np.concatenate(lines).astype(int),
+        lines=np.concatenate([np.empty((0, 3)), *lines]).astype(int),
         names=NAMES,
     )

@@ -15,8 +15,9 @@ from wavecurrent.meshes.builders import check_spacing, checked_span
 from wavecurrent.meshes.crs import choose_projection, inner_box, outline, settle_crs
 from wavecurrent.meshes.files import assemble
 from wavecurrent.meshes.formats.shores import Shores, read_shores
-from wavecurrent.meshes.mesher import Depth, Sizes, edge_tags, fill
+from wavecurrent.meshes.mesher import Depth, Sizes, edge_tags, fill, on_first_rank
 from wavecurrent.meshes.projection import Array, Projection, parse_crs
+from wavecurrent.meshes.refinement import Boxes, Refinements
 from wavecurrent.meshes.triangulation import check_size, triangulate
 from wavecurrent.meshes.waters import Waters
 
@@ -32,6 +33,7 @@ def shoreline(
     y: Sequence[float] | None = None,
     bed: Any = None,
     sea: Sequence[float] | None = None,
+    refine: Refinements | None = None,
     crs: Any = None,
     comm: Any = fd.COMM_WORLD,
 ) -> fd.MeshGeometry:
@@ -39,7 +41,7 @@ def shoreline(
 
     Sides are `spacing` long at the shore, and grow with distance and with the depth of `bed` to
     `max_spacing`. `sea` is a point in the water, for when the bed does not show it. `x`, `y` and
-    `sea` are in `crs`, by default that of the file.
+    `sea` are in `crs`, by default that of the file. `refine` asks for finer cells in boxes.
     """
     check_spacing(spacing)
     largest = COARSENING * spacing if max_spacing is None else max_spacing
@@ -86,17 +88,10 @@ def shoreline(
     rings = waters.rings(waters.sea(box, depth, sea), box)
     if not shapely.is_ccw(shapely.LinearRing(rings[0])):  # gmsh's triangles turn as it does
         rings[0] = rings[0][::-1]
-    sizes, tags = Sizes(rings, box, depth, spacing, largest), edge_tags(rings, box, depth)
-
-    made: Any = None
-    if comm.rank == 0:
-        try:
-            made = fill(rings, tags, sizes)
-        except (InputError, OSError) as error:
-            made = error
-    if isinstance(made := comm.bcast(made), Exception):
-        raise made
-    made = replace(made, notes=(*notes, *waters.notes))
+    boxes = Boxes(refine, shapely.Polygon(rings[0], rings[1:]), projection)
+    sizes, tags = Sizes(rings, box, depth, spacing, largest, boxes), edge_tags(rings, box, depth)
+    made = on_first_rank(comm, lambda: fill(rings, sizes, "spacing", tags, sizes.along_shore))
+    made = replace(made, notes=(*notes, *waters.notes, *sizes.notes))
     return assemble(triangulate(made, f"the mesh of {source}"), made, projection, comm)
 
 

@@ -15,6 +15,7 @@ os.environ.setdefault("LOOPY_NO_CACHE", "1")
 _HOMES = {
     "atmosphere": ("Atmosphere",),
     "boundaries": ("Open", "River", "Tide", "Wall"),
+    "coast_mesh": ("coast",),
     "errors": ("InputError", "SolveError"),
     "file_waves": ("FileWaves",),
     "forms.breaking": ("BattjesJanssen", "ChurchThornton", "ThorntonGuza"),
@@ -37,6 +38,7 @@ _HOMES = {
     "meshes.builders": ("rectangle", "transect"),
     "meshes.files": ("bed_from_mesh", "read_mesh"),
     "meshes.projection": ("projection_of",),
+    "meshes.refinement": ("Refinement",),
     "meshes.shoreline": ("shoreline",),
     "model": ("Model",),
     "prescribed_waves": ("PrescribedWaves",),

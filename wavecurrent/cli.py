@@ -101,6 +101,12 @@ def _parser() -> argparse.ArgumentParser:
     added["run"].add_argument(
         "--restart", action="store_true", help="go on from the latest checkpoint in DIR"
     )
+    added["check"].add_argument(
+        "--plot",
+        type=Path,
+        metavar="FILE.png",
+        help="also draw the mesh, bed, boundaries, waves and expected surf zone",
+    )
     added["probe"].add_argument(
         "points",
         type=Path,
@@ -130,6 +136,11 @@ def _check(options: argparse.Namespace, console: Console) -> None:
     start_firedrake(console)
     from wavecurrent.case.run import check
 
+    if options.plot:  # first, since the picture may show why the case is then refused
+        from wavecurrent.case.preview import plot_case
+
+        plot_case(options.case, options.set, options.plot)
+        console.say(f"# Wrote {options.plot}")
     check(options.case, options.set, console)
 
 

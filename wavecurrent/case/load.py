@@ -12,7 +12,7 @@ from typing import Any
 
 from wavecurrent.atmosphere import Atmosphere
 from wavecurrent.case import sections
-from wavecurrent.case.geometry import build_geometry
+from wavecurrent.case.geometry import Geometry
 from wavecurrent.case.notes import SEA_STATE, unused_keys
 from wavecurrent.case.reader import Reader
 from wavecurrent.case.schema import GIVEN_WAVES
@@ -49,6 +49,7 @@ class Case:
     solver: sections.Solver
     tables: dict[str, Any]  # with every default
     notes: tuple[str, ...]
+    coarsened: Callable[[float], Any] | None = None  # a coast mesh with its sizes times a factor
 
     @property
     def resolved(self) -> str:
@@ -85,8 +86,9 @@ def load_case(path: str | Path, settings: Sequence[str] = ()) -> Case:
         check_names(source.data)
         case = Reader(source.data, source.path.parent)
         top = case.build(sections.Top)
-        case.resolved |= {"mesh": {}, "bed": {}}  # they are built last, but lead the resolved case
-        arguments = _physics(case)
+        case.resolved |= {"mesh": {}, "bed": {}}
+        geometry = Geometry(case, top.version)
+        arguments = _physics(case, geometry.wave_model)
         time = case["time"].build(sections.Time) if "time" in case else None
         output = case["output"].build(sections.Output)
         if time and (output.mean_from or 0) >= time.end:
@@ -95,31 +97,43 @@ def load_case(path: str | Path, settings: Sequence[str] = ()) -> Case:
         solver = case["solver"].build(sections.Solver, _defaults(Model.solve_steady) | unsteady)
         if time:
             del case["solver"].resolved["check_stability"], case["solver"].resolved["if_unsteady"]
-        mesh, bed, notes = build_geometry(case)
+        mesh, bed, notes = geometry.build(arguments)
         arguments["waves"] = arguments["waves"] and arguments["waves"].on(mesh)
         case["water"].resolved["min_depth"] = arguments["water"].least_depth(arguments["waves"])
         arguments["tracers"], more = build_tracers(case, mesh, arguments["water"].level)
-        layers = case["mesh"].build(sections.Layers, _defaults(Model))
+        usual = {"layers": geometry.layers}
+        layers = case["mesh"].build(sections.Layers, _defaults(Model) | usual)
         arguments["sides"] = case["mesh"].build(sections.Sides).sides
     arguments |= {"mesh": mesh, "bed": bed, "budget": output.budget, **vars(layers)}
     arguments["start"] = time.start if time else None
     notes = [*source.notes, *notes, *more, *unused_keys(source.data, layers.layers)]
-    return Case(source, top.title, arguments, time, output, solver, case.resolved, tuple(notes))
+    parts = (source, top.title, arguments, time, output, solver, case.resolved, tuple(notes))
+    return Case(*parts, geometry.coarsened)
 
 
 def coarser_case(case: Case) -> Case | None:
-    """The same case on a coast mesh with cells twice as wide; None for any other kind of mesh."""
-    return None
+    """The same case on a coast mesh with cells twice as wide; None for any other kind of mesh.
+
+    All else is as in `case`, its tables too. Collective.
+    """
+    if case.coarsened is None:
+        return None
+    with case.source.named_in_errors():
+        mesh, given = case.coarsened(2), Reader(case.source.data, case.source.path.parent)
+        tracers, _ = build_tracers(given, mesh, case.arguments["water"].level)
+    arguments = case.arguments | {"mesh": mesh, "tracers": tracers}
+    finer = case.coarsened
+    return replace(case, arguments=arguments, coarsened=lambda factor: finer(2 * factor))
 
 
 def _defaults(function: Callable[..., Any]) -> dict[str, Any]:
     return {name: item.default for name, item in inspect.signature(function).parameters.items()}
 
 
-def _physics(case: Reader) -> dict[str, Any]:
+def _physics(case: Reader, wave_model: str | None) -> dict[str, Any]:
     return {
         "water": _water(case["water"], case.given.get("tracers", {})),
-        "waves": _waves(case["waves"]) if "waves" in case else None,
+        "waves": _waves(case["waves"], wave_model) if "waves" in case else None,
         "formulation": case["forcing"].choose(),
         "extra": _extra(case["forcing"]),
         "drag": case["drag"].choose(),
@@ -151,7 +165,7 @@ def _water(table: Reader, tracers: Collection[str]) -> Water:
     return water
 
 
-def _waves(table: Reader) -> Any:
+def _waves(table: Reader, default: str | None) -> Any:
     model = table.given.get("model")
     law = "none" if model == "prescribed" and "breaking" not in table else None
     derived = {"breaking": table["breaking"].choose(law), "roller": table["roller"].build(Roller)}
@@ -169,7 +183,7 @@ def _waves(table: Reader) -> Any:
             with table.keyed():
                 convert(key, table.given[key], float, table.folder)
         derived |= dict.fromkeys(SEA_STATE)
-    waves = table.choose(**derived)
+    waves = table.choose(default, **derived)
     for key in _SPECTRUM_KEYS:  # they come last, whether they were given or not
         if (value := derived.get(key, table.resolved.pop(key, None))) is not None:
             table.resolved[key] = value

@@ -71,6 +71,7 @@ SECTIONS = {
             "rectangle": sections.Rectangle,
             "file": sections.MeshFile,
             "shoreline": sections.Shoreline,
+            "coast": sections.Coast,
         },
     ),
     "bed": Section((sections.BedSource,), either=(("file",), ("profile",), ("from_mesh",))),

@@ -8,6 +8,7 @@ from typing import Any
 
 from wavecurrent.errors import InputError
 from wavecurrent.forms.checks import check_choice, check_number
+from wavecurrent.meshes.refinement import Refinement
 
 VERSION = 2  # version 1 keeps the defaults of release 0.1
 
@@ -57,6 +58,18 @@ class Shoreline:
     spacing: float
     max_spacing: float | None = None
     sea: tuple[float, float] | None = None
+    refine: list[Refinement] | None = None
+    crs: str | int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Coast:
+    x: tuple[float, float] | None = None
+    y: tuple[float, float] | None = None
+    cells: int | None = None
+    surf_depth: float | None = None
+    levels: tuple[float, float] | None = None
+    refine: list[Refinement] | None = None
     crs: str | int | None = None
 
 

@@ -7,13 +7,14 @@ from dataclasses import MISSING, asdict, fields, is_dataclass
 from datetime import UTC, date, datetime, time
 from pathlib import Path
 from types import UnionType
-from typing import Any, get_args, get_origin
+from typing import Any, get_args, get_origin, get_type_hints
 
 import tomli_w
 
 from wavecurrent.boundaries import Tide
 from wavecurrent.case.sections import PointSource, Profile
 from wavecurrent.errors import InputError
+from wavecurrent.meshes.refinement import Refinement
 
 _WORDS = {
     float: "a finite number",
@@ -26,6 +27,7 @@ _WORDS = {
     Sequence[float]: "a list of numbers",
     Sequence[Tide]: "a list of tables, [{ amplitude = 1, period = 44714, phase = 0 }, ...]",
     list[PointSource]: "a list of tables, [{ x = 200, y = 50, rate = 0.1 }, ...]",
+    list[Refinement]: "a list of tables, [{ box = [xmin, ymin, xmax, ymax], spacing = 5 }, ...]",
     Profile: "a profile [[z, value], ...]",
     dict[str, float]: "a table of numbers, such as { river = 0, west = 35 }",
     list[str]: "a list of texts in quotes",
@@ -86,7 +88,7 @@ def _path(text: str, folder: Path) -> Path:
 
 
 def _entry(cls: Any, table: dict[str, Any], number: int) -> Any:
-    """One of a list of tables, as a dataclass of numbers."""
+    """One of a list of tables, as a dataclass."""
     *others, last = defaults = {item.name: item.default for item in fields(cls)}
     try:
         for key in sorted(table.keys() - defaults):
@@ -95,7 +97,8 @@ def _entry(cls: Any, table: dict[str, Any], number: int) -> Any:
             )
         for key in (key for key in defaults if defaults[key] is MISSING and key not in table):
             raise InputError(f"{key} is missing; add it")
-        return cls(**{key: convert(key, value, float, Path()) for key, value in table.items()})
+        hints = get_type_hints(cls)
+        return cls(**{key: convert(key, value, hints[key], Path()) for key, value in table.items()})
     except InputError as error:
         raise InputError(f"in entry {number}, {error}") from error
 
@@ -113,5 +116,6 @@ def _plain(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list):
-        return [_plain(asdict(v)) if isinstance(v, Tide | PointSource) else v for v in value]
+        entries = Tide | PointSource | Refinement
+        return [_plain(asdict(v)) if isinstance(v, entries) else v for v in value]
     return str(value) if isinstance(value, Path) else value

@@ -1,0 +1,1 @@
+"""Meshes made from a bed alone, and graded to its surf zone."""
