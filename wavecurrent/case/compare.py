@@ -11,6 +11,7 @@ from wavecurrent.case.load import Case, load_case
 from wavecurrent.case.run import description, solve
 from wavecurrent.case.schema import SECTIONS
 from wavecurrent.case.source import Source
+from wavecurrent.case.steady import DIRECTIONAL, DIRECTIONAL_NOTE, PeakWavesFailed
 from wavecurrent.console import Console
 from wavecurrent.errors import InputError, SolveError
 from wavecurrent.output.comparison import (
@@ -27,7 +28,10 @@ _KEY = "forcing.formulation"
 
 
 def compare(path: Path, settings: Sequence[str], out: Path, console: Console) -> None:
-    """Run each formulation into a folder within `out`, then tabulate and draw the differences."""
+    """Run each formulation into a folder within `out`, then tabulate and draw the differences.
+
+    If one of them must change to directional waves, all do.
+    """
     cases = _load_all(path, settings)
     first = next(iter(cases.values()))
     comm = first.arguments["mesh"].comm
@@ -35,22 +39,36 @@ def compare(path: Path, settings: Sequence[str], out: Path, console: Console) ->
         for name in cases:
             on_root(comm, claim, out / name)
         console.say(first.title or str(path))
-        extras = _prepare(cases, out, console)
-        on_root(comm, begin_comparison, out)
-        failures = dict.fromkeys(cases, "")
-        for number, (name, case) in enumerate(cases.items(), 1):
-            console.say(f"\n{name} ({number} of {len(cases)})")
-            folder = Folder(out / name, case, extras.pop(name), console, time.perf_counter())
-            try:
-                solve(case, case.model(), folder, console)
-            except SolveError as error:
-                failures[name] = " ".join(str(error).split())
-                console.say(f"{name} failed: {failures[name]}")
+        try:
+            failures = _solve_all(cases, out, console)
+        except PeakWavesFailed as failure:
+            console.say(f"With peak waves, {failure}. Starting all again with directional waves.")
+            failures = {}
+        if not failures:
+            cases = _load_all(path, [*settings, DIRECTIONAL])
+            cases = {n: replace(c, notes=(*c.notes, DIRECTIONAL_NOTE)) for n, c in cases.items()}
+            failures = _solve_all(cases, out, console)
         level = first.arguments["water"].level
         console.say("\n" + on_root(comm, write_comparison, out, failures, first.title, level))
     console.say(f"Wrote {out / TABLE_NAME} and {out / PAGE_NAME}")
     if failed := [name for name, failure in failures.items() if failure]:
         raise SolveError(f"{', '.join(failed)} failed; {out / TABLE_NAME} says why")
+
+
+def _solve_all(cases: dict[str, Case], out: Path, console: Console) -> dict[str, str]:
+    """Returns why each case failed, or "" if it did not."""
+    extras = _prepare(cases, out, console)
+    on_root(next(iter(cases.values())).arguments["mesh"].comm, begin_comparison, out)
+    failures = dict.fromkeys(cases, "")
+    for number, (name, case) in enumerate(cases.items(), 1):
+        console.say(f"\n{name} ({number} of {len(cases)})")
+        folder = Folder(out / name, case, extras.pop(name), console, time.perf_counter())
+        try:
+            solve(case, case.model(), folder, console)
+        except SolveError as error:
+            failures[name] = " ".join(str(error).split())
+            console.say(f"{name} failed: {failures[name]}")
+    return failures
 
 
 def _prepare(cases: dict[str, Case], out: Path, console: Console) -> dict[str, Extras]:

@@ -5,11 +5,13 @@ import resource
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from importlib.metadata import version
 from pathlib import Path
 from shlex import join
 
 from wavecurrent.case.load import Case
+from wavecurrent.case.steady import DIRECTIONAL_NOTE, has_coast_mesh
 from wavecurrent.console import Console
 from wavecurrent.output.extras import Extras
 from wavecurrent.output.files import CASE_NAME, save_text
@@ -35,6 +37,7 @@ class Folder:
         self.path = path
         self.last_time = -math.inf  # of the last result written; 0 for a steady state
         self.extras = extras
+        self.mesh_error: float | None = None  # for the summary of a coast mesh
         self._observed = self._checkpointed = -math.inf
         self._case, self._console = case, console
         self._comm = case.arguments["mesh"].comm
@@ -79,8 +82,8 @@ class Folder:
         """Pass a result to the time mean and the stations, unless they have had it."""
         if (result.time or 0.0) > self._observed:
             self._observed = result.time or 0.0
-            with self._timed():
-                self.extras.observe(result)
+            with self._timed():  # a mean that stands for a steady state has no one time
+                self.extras.observe(result if self._case.time else replace(result, time=None))
 
     def checkpoint(self, result: Result) -> None:
         """Unless there is one of this time. Without `checkpoint_every`, two are kept."""
@@ -106,6 +109,7 @@ class Folder:
         summary = {
             "version": version("wavecurrent"),
             "converged": bool(converged),
+            "steady": result.time is None and bool(result.converged),
             "iterations": int(result.iterations),
             "residual": _finite(result.residual),
             "cells": self._comm.allreduce(len(result.fields["bed"])),
@@ -116,8 +120,13 @@ class Folder:
             "peak_memory_mb": round(kilobytes * 1024 / 1e6, 1),
             "volume_error": _finite(result.volume_error),
             "max_speed": _finite(result.max_speed),
-            "notes": list(result.notes),
         }
+        if "mean_error" in result.numbers:
+            summary["mean_error"] = _finite(result.numbers["mean_error"])
+        if has_coast_mesh(self._case):
+            summary["mesh_error"] = self.mesh_error
+        changed = [note for note in self._case.notes if note == DIRECTIONAL_NOTE]
+        summary["notes"] = [*changed, *result.notes]
         on_root(self._comm, write_summary, self.path, summary)
 
     def _offer_restart(self, result: Result) -> None:

@@ -1,22 +1,26 @@
 """The commands that build a model from a case: `check` and `run`."""
 
+import gc
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from wavecurrent.case import memory
+from wavecurrent.case import memory, steady
 from wavecurrent.case.claim import held
 from wavecurrent.case.folder import Folder, extras_of
 from wavecurrent.case.load import Case, load_case
 from wavecurrent.case.restart import Restart, find_restart
 from wavecurrent.console import Console
 from wavecurrent.errors import SolveError
+from wavecurrent.field_names import budget_names
 from wavecurrent.model import Model
 from wavecurrent.output.checkpoint import read_checkpoint
 from wavecurrent.output.extras import Extras
 from wavecurrent.output.layout import on_root
 from wavecurrent.result import Array, Result
+
+_ONLY_IN_A_MEAN = frozenset({"wet_fraction", *budget_names("tendency")})  # of a steady case's fields
 
 
 def check(path: Path, settings: Sequence[str], console: Console) -> None:
@@ -49,15 +53,30 @@ def run(
         earlier = on_root(comm, find_restart, out) if restart else None
         if earlier and (kept := earlier.settings_for(case)):
             note = f"the checkpoint's {kept[0].replace('=', ' = ')} is kept"
-            case = replace(load_case(path, [*settings, *kept]), notes=(*case.notes, note))
-        model = case.model()
-        case = case.dated(model.start)
-        if earlier:
-            return _go_on(earlier, case, model, out, console)
-        extras = _prepare(case, model, out, console)
-        if restart:
-            console.say(f"{out} has no checkpoint yet, so the run starts from the beginning.")
-        solve(case, model, Folder(out, case, extras, console, console.started), console)
+            settings = [*settings, *kept]
+            case = replace(load_case(path, settings), notes=(*case.notes, note))
+        had_changed = earlier and earlier.keys.get("waves.model") == "directional"
+        if had_changed and steady.may_change_waves(case):
+            case = steady.with_directional_waves(case, settings)
+        try:
+            return _run_once(case, earlier, out, console, restart)
+        except steady.PeakWavesFailed as failure:
+            console.say(f"With peak waves, {failure}. Starting again with directional waves.")
+        gc.collect()  # the first model
+        _run_once(steady.with_directional_waves(case, settings), None, out, console, False)
+
+
+def _run_once(
+    case: Case, earlier: Restart | None, out: Path, console: Console, restart: bool
+) -> None:
+    model = case.model()
+    case = case.dated(model.start)
+    if earlier:
+        return _go_on(earlier, case, model, out, console)
+    extras = _prepare(case, model, out, console)
+    if restart:
+        console.say(f"{out} has no checkpoint yet, so the run starts from the beginning.")
+    solve(case, model, Folder(out, case, extras, console, console.started), console)
 
 
 def _prepare(
@@ -78,6 +97,8 @@ def _go_on(earlier: Restart, case: Case, model: Model, out: Path, console: Conso
     with case.source.named_in_errors():
         case = replace(case, notes=(*case.notes, *earlier.compare(case)))
         state = read_checkpoint(earlier.path, case.arguments["mesh"]).state
+    if not case.time:
+        earlier = replace(earlier, fields=earlier.fields - _ONLY_IN_A_MEAN)
     extras = _prepare(case, model, out, console, state)
     del state
     reached = f"{out} has already reached {earlier.time or 0:g} s; a later time.end extends it."
@@ -100,7 +121,7 @@ def _go_on(earlier: Restart, case: Case, model: Model, out: Path, console: Conso
 
 
 def solve(case: Case, model: Model, folder: Folder, console: Console) -> None:
-    """Fill a folder that has been claimed."""
+    """Fill a folder that has been claimed. `PeakWavesFailed` leaves it as it was."""
     out, told = folder.path, set(model.notes)
 
     def warn(result: Result) -> None:
@@ -115,10 +136,12 @@ def solve(case: Case, model: Model, folder: Folder, console: Console) -> None:
             if case.time:
                 result = _march(case, model, folder, console, warn)
             else:
-                result = model.solve_steady(**case.solver.steady_options, progress=console.progress)
+                result = steady.answer(case, model, console)
                 folder.write(result)
     except SolveError as error:
         result = model.result()
+        if result.time is None and steady.waves_failed(error) and steady.may_change_waves(case):
+            raise steady.PeakWavesFailed(steady.cause_of(error)) from error
         if (result.time or 0.0) > folder.last_time:
             folder.write(result)
         if result.time is not None or not case.time:  # else the march never began
@@ -127,16 +150,29 @@ def solve(case: Case, model: Model, folder: Folder, console: Console) -> None:
         console.way_on = ""  # the same case would fail again
         warn(result)
         raise SolveError(f"{str(error).rstrip('.')}. The last state is in {out}") from error
-    folder.checkpoint(result)
+    if result.mean_from is None:
+        folder.checkpoint(result)
+    else:  # a restart tries again for a steady state, from the end of the march
+        folder.checkpoint(model.result())
+    if steady.has_coast_mesh(case) and not case.time:
+        folder.summarise(result, converged=result.converged)
+        folder.mesh_error, warnings = steady.estimate_mesh_error(case, result, console)
+        result = replace(result, notes=(*result.notes, *warnings))
     folder.summarise(result, converged=result.converged)
     console.way_on = ""
     warn(result)
-    outcome = (
-        f"Converged after {result.iterations} iterations"
-        if result.time is None
-        else f"Reached {result.time:g} s"
-    )
-    console.say(f"{outcome}; the greatest speed is {result.max_speed:.3g} m/s. Results: {out}")
+    console.say(f"{_outcome(result, folder.mesh_error)}. Results: {out}")
+
+
+def _outcome(result: Result, mesh_error: float | None) -> str:
+    if result.time is None:
+        words = f"Converged after {result.iterations} iterations"
+    elif result.mean_from is None:
+        words = f"Reached {result.time:g} s"
+    else:
+        words = f"Took the mean from {result.mean_from:g} to {result.time:g} s"
+    words += f"; the greatest speed is {result.max_speed:.3g} m/s"
+    return words if mesh_error is None else f"{words}, and the mesh's error about {mesh_error:.1%}"
 
 
 def description(case: Case, model: Model, extras: Extras) -> list[str]:
@@ -144,6 +180,9 @@ def description(case: Case, model: Model, extras: Extras) -> list[str]:
     layers = case.arguments["layers"]
     least, greatest = model.depth_range
     kinds = ", ".join(f"{name} {kind}" for name, kind in model.boundaries.items())
+    notes = [*case.notes, *model.notes, *extras.notes]
+    if case.time and steady.has_coast_mesh(case):
+        notes.append("a run in time does not estimate the mesh's error; a run without [time] does")
     return [
         f"mesh: {model.cells} cells, {layers} layer{'s' * (layers > 1)}",
         f"depth: {max(least, 0):.3g} to {greatest:.3g} m"
@@ -151,7 +190,7 @@ def description(case: Case, model: Model, extras: Extras) -> list[str]:
         f"boundaries: {kinds or 'none'}",
         f"memory: about {memory.needed(case, model.cells) / 1e9:,.1f} GB"
         + ("" if memory.fits(case, model.cells) else ", which is MORE than this machine has"),
-        *(f"note: {note}" for note in (*case.notes, *model.notes, *extras.notes)),
+        *(f"note: {note}" for note in notes),
     ]
 
 

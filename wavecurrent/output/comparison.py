@@ -32,7 +32,7 @@ _NUMBERS = {
     "mean_current_difference": ("difference in depth-mean current", ".1%"),
     "current_difference": ("difference in 3D current", ".1%"),
 }
-_COLUMNS = ("formulation", "converged", *_NUMBERS, "reference", "failure")
+_COLUMNS = ("formulation", "converged", *_NUMBERS, "reference", "failure", "steady")
 
 Row = dict[str, Any]
 
@@ -98,6 +98,8 @@ def _row(folder: Path, name: str, failure: str) -> Row:
     return {
         "formulation": name,
         "converged": "false" if failure else "true",
+        "steady": "true" if summary.get("steady") else "false",
+        "is_stand_in": "mean_error" in summary,  # a mean, for want of a steady state
         "iterations": summary["iterations"],
         "seconds": summary["seconds"]["total"],
         "failure": failure,
@@ -108,7 +110,8 @@ def _row(folder: Path, name: str, failure: str) -> Row:
 def _for_people(rows: list[Row]) -> list[list[str]]:
     """The table with a column for each run."""
     table = [["", *(row["formulation"] for row in rows)]]
-    table.append(["converged", *("FAILED" if row["failure"] else "yes" for row in rows)])
+    ends = ["FAILED" if r["failure"] else "a mean" if r["is_stand_in"] else "yes" for r in rows]
+    table.append(["converged", *ends])
     for key, (label, form) in _NUMBERS.items():
         values = (row.get(key, math.nan) for row in rows)
         table.append([label, *("-" if math.isnan(v) else format(v, form) for v in values)])

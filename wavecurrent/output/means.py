@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -37,6 +37,16 @@ class TimeMean:
             k.removeprefix(_LATEST): v for k, v in (state or {}).items() if k.startswith(_LATEST)
         }
         self._last: Result | None = None
+
+    @classmethod
+    def joined(cls, parts: Sequence[TimeMean]) -> TimeMean:
+        """The mean over the spans of all these, of which each starts where the one before ends."""
+        whole, last = cls(parts[0].start), parts[-1]
+        whole._last, whole._latest = last._last, last._latest
+        for part in parts:
+            for name, values in part._integrals.items():
+                whole._integrals[name] = whole._integrals.get(name, 0.0) + values
+        return whole
 
     def add(self, result: Result) -> None:
         """Take in the next result. Fields are linear in time between one and the next."""

@@ -25,6 +25,9 @@ from wavecurrent.output.transects import transect_plates
 _LABELS = {
     "cells": "horizontal cells",
     "max_speed": "greatest speed (m/s)",
+    "mean_error": "error of the mean over time (relative RMS)",
+    "mesh_error": "error from the mesh (relative RMS of the depth-mean current)",
+    "steady": "a steady state",
     "peak_memory_mb": "peak memory (MB)",
     "volume_error": "volume error (relative)",
 }
@@ -48,6 +51,8 @@ def plot(directory: str | os.PathLike[str]) -> list[Path]:
         notes = summary.pop("notes", stored.notes)
         moment = moment_of(stored)
         above = [paragraph(moment, warning=stored.unconverged)]
+        if isinstance(error := summary.get("mesh_error"), float):
+            above.append(paragraph(f"The mesh's error in the current is about {error:.1%} (RMS)."))
         above += [paragraph(f"Warning: {note}", warning=True) for note in notes]
         if mean:
             above.append(f'<p>See also <a href="{MEAN_NAME}/{PAGE_NAME}">the mean</a>.</p>')
@@ -84,4 +89,4 @@ def _in_words(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:.0f}" if 1e3 <= abs(value) < 1e9 else f"{value:.3g}"
-    return "none" if value is None else str(value)
+    return "unknown" if value is None else str(value)

@@ -106,7 +106,8 @@ class ResultWriter:
         """
         layout = self._layout_of(result)
         path = self.directory / "checkpoints" / f"{self._checkpoints:06d}.h5"
-        about = {**(label or {}), "records": len(self._times), "rolling": int(rolling)}
+        records = sum((time or 0.0) <= (result.time or 0.0) for time in self._times)
+        about = {**(label or {}), "records": records, "rolling": int(rolling)}
         write_checkpoint(path, result, layout, about)
         if not self._times and not self._checkpoints:
             on_root(layout.comm, self._drop_earlier_run, path)
