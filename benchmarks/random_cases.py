@@ -1,22 +1,30 @@
 """Counts the random, seeded cases on which the steady solver converges with its defaults.
 
 usage: python benchmarks/random_cases.py [FIRST END [STRIDE]]
+       python benchmarks/random_cases.py --transects [FIRST [COUNT [DIR]]]
 
 Every tenth of the 200 is a coast on an irregular mesh, and the rest are transects. A solve that
 claims to have converged is taken on to a tolerance of 1e-8, to see how far it still had to go.
+
+With --transects, all are transects with wind, on the default laws, and are run as case files are.
+Those of odd seeds have a graded mesh. DIR keeps each case and its result.
 """
 
+import io
 import json
 import sys
 import tempfile
-from contextlib import suppress
+from collections import Counter
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from random_coasts import judged, tally
 
 import wavecurrent as wc
+from wavecurrent import cli
 
 FORMULATIONS = wc.VortexForce, wc.NewbergerAllen, wc.Herman, wc.Mellor2003, wc.Mellor2021
 CLOSURES = wc.KPP, wc.MellorYamada, wc.ParabolicMixing, wc.ConstantMixing
@@ -130,11 +138,63 @@ def outcome(model):
     return iterations, words
 
 
-if __name__ == "__main__":
-    seeds, counts = range(*map(int, sys.argv[1:] or [200])), []
+def windy_transect(seed):
+    """Its description, and its case file."""
+    random = np.random.default_rng(seed)
+
+    def between(low, high):
+        return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+    hs, kind = between(0.2, 6), random.choice(["plane", "bar", "reef", "cliff", "lagoon"])
+    shore, angle = Shore(kind, hs / 2**0.5, 1 / between(10, 200)), random.uniform(-70, 70)
+    period = np.clip(between(3.5, 14) * hs**0.5, 2, 20)
+    wind, wind_from = random.uniform(0, 20), random.uniform(0, 360)
+    x = np.linspace(0, shore.length, 400)
+    spacing = shore.length / round(between(60, 200))
+    words = (
+        f"{kind} 1:{1 / shore.slope:.0f}, Hs {hs:.2f} m, {period:.1f} s, {angle:.0f} degrees, "
+        f"wind {wind:.1f} m/s from {wind_from:.0f}"
+    )
+    lines = [
+        f'title = "{words}"',
+        '[mesh]\nkind = "coast"' if seed % 2 else f"[mesh]\nspacing = {spacing}",
+        f"[bed]\nprofile = {np.column_stack([x, shore.bed(x)]).round(5).tolist()}",
+        f"[waves]\nhs = {hs:.3f}\nperiod = {period:.2f}\ncoming_from = {270 + angle:.1f}",
+        f"[wind]\nspeed = {wind:.1f}\ncoming_from = {wind_from:.0f}",
+    ]
+    return words, "\n".join(lines) + "\n"
+
+
+def run_transects(first=0, count=200, keep=None):
+    counts = Counter()
+    for seed in range(int(first), int(first) + int(count)):
+        description, text = windy_transect(seed)
+        with tempfile.TemporaryDirectory() as scratch:
+            (folder := Path(keep or scratch, str(seed))).mkdir(parents=True, exist_ok=True)
+            (folder / "case.toml").write_text(text)
+            with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()) as errors:
+                status = cli.main(["run", str(folder / "case.toml"), "--out", str(folder / "out")])
+            if status:
+                tags, words = ["failures"], f"FAILED: {errors.getvalue().strip()}"
+            else:
+                tags, words = judged(json.loads((folder / "out" / "summary.json").read_text()))
+        counts.update(tags)
+        print(f"{seed}: {description}: {words}", flush=True)
+    print(tally(counts, count))
+
+
+def solve_all(*bounds):
+    seeds, counts = range(*map(int, bounds or [200])), []
     for seed in seeds:
         description, model = case(seed)
         iterations, words = outcome(model)
         counts += [iterations] * (iterations is not None)
         print(f"{seed}: {description}: {words}", flush=True)
     print(f"{len(counts)} of {len(seeds)} converged, in a median of {np.median(counts):.0f}")
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--transects"]:
+        run_transects(*sys.argv[2:])
+    else:
+        solve_all(*sys.argv[1:])

@@ -192,3 +192,9 @@ def test_only_a_side_that_nobody_asked_for_is_warned_of_and_a_checkpoint_keeps_t
     second, calm = judged(9.0)
     second.recall(first(result).numbers)
     assert second(calm).notes == first(result).notes and second(calm).notes[0].startswith("at 5 s")
+
+
+def test_a_current_of_over_five_metres_a_second_gets_a_warning():
+    assert judge()(replace(made_up(line()), max_speed=4.9)).notes == ()
+    (note,) = judge()(replace(made_up(line()), max_speed=5.1)).notes
+    assert "5.1 m/s, which is unusually fast" in note

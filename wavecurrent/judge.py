@@ -18,14 +18,24 @@ from wavecurrent.wave_measures import FAINT, FIELDS, Faces, WaveMeasures
 
 SURF_CELLS = 4.0  # with fewer, the peak longshore current is over 15% too weak
 MAIN_WAVES = 0.7  # of the highest so far: lower waves do not count in a run in time
+FAST_CURRENT = 5.0  # m/s
 _PREFIX = "judged_"  # of the numbers in a checkpoint
-_WALL_KEYS = "speed", "time"
+_FAST, _WALL = "fast", "wall_"  # the names of the findings on the flow; a wall's own follows
 
 
 class _Finding(NamedTuple):
     value: float
     time: float
     waves: float  # their typical height then
+
+
+class _Speed(NamedTuple):
+    speed: float
+    time: float
+
+    @property
+    def when(self) -> str:
+        return f"at {self.time:g} s, " if self.time else ""
 
 
 class Judge:
@@ -39,39 +49,48 @@ class Judge:
         """Without `marked`, the walls are not judged."""
         self._physics = physics
         self._walls = marked and ChosenWalls(marked, physics.water.level)
-        self._turned: dict[str, tuple[float, float]] = {}  # the speed and the time, by wall
+        self._of_flow: dict[str, _Speed] = {}
         self._layout: Layout | None = None
         self._faces: Faces | None = None  # on rank 0
         self._found: dict[str, _Finding] = {}
         self._highest = 0.0
 
     def __call__(self, result: Result) -> Result:
-        return self._judge_walls(self._judge_waves(result))
+        return self._judge_flow(self._judge_waves(result))
 
-    def _judge_walls(self, result: Result) -> Result:
+    def _judge_flow(self, result: Result) -> Result:
+        found, notes = ({} if result.time is None else self._of_flow), []
+        if result.converged:
+            now = {_FAST: result.max_speed} if result.max_speed > FAST_CURRENT else {}
+            try:
+                now |= {_WALL + name: speed for name, speed in self._turning(result).items()}
+            except InputError as error:
+                notes.append(f"the walls are unchecked: {error}")
+            found = {name: _Speed(speed, result.time or 0.0) for name, speed in now.items()} | found
+        self._of_flow = {} if result.time is None else found
+        if fast := found.get(_FAST):
+            notes.append(
+                f"{fast.when}the current reaches {fast.speed:.3g} m/s, which is unusually fast on "
+                "a coast; look where, and check the bed, the boundaries and the cells there"
+            )
+        if walls := {k.removeprefix(_WALL): v for k, v in found.items() if k.startswith(_WALL)}:
+            first = min(walls.values(), key=lambda turned: (turned.time, -turned.speed))
+            notes.append(first.when + wall_warning(sorted(walls), first.speed))
+        numbers = {
+            f"{_PREFIX}{name}_{key}": value
+            for name, finding in self._of_flow.items()
+            for key, value in finding._asdict().items()
+        }
+        return replace(result, notes=(*result.notes, *notes), numbers=result.numbers | numbers)
+
+    def _turning(self, result: Result) -> dict[str, float]:
+        """The speed of the current that each wall turns, of those that nobody asked for."""
         walls = self._walls
         if not (walls and walls.faces):
-            return result
-        turned = {} if result.time is None else self._turned
-        if result.converged:
-            try:
-                self._layout = layout = self._layout or Layout(result.mesh)
-            except InputError as error:
-                return replace(result, notes=(*result.notes, f"the walls are unchecked: {error}"))
-            fields = {name: layout.gather(result[name]) for name in WALL_FIELDS}
-            now = on_root(layout.comm, lambda: walls.turning(layout.grid, fields, result.min_depth))
-            turned = {name: (speed, result.time or 0.0) for name, speed in now.items()} | turned
-        self._turned = {} if result.time is None else turned
-        if not turned:
-            return result
-        time, speed = min((time, -speed) for speed, time in turned.values())
-        note = (f"at {time:g} s, " if time else "") + wall_warning(sorted(turned), -speed)
-        numbers = {
-            f"{_PREFIX}wall_{name}_{key}": value
-            for name, found in self._turned.items()
-            for key, value in zip(_WALL_KEYS, found, strict=True)
-        }
-        return replace(result, notes=(*result.notes, note), numbers=result.numbers | numbers)
+            return {}
+        self._layout = layout = self._layout or Layout(result.mesh)
+        fields = {name: layout.gather(result[name]) for name in WALL_FIELDS}
+        return on_root(layout.comm, lambda: walls.turning(layout.grid, fields, result.min_depth))
 
     def _judge_waves(self, result: Result) -> Result:
         waves = self._physics.waves
@@ -108,11 +127,12 @@ class Judge:
             for name in self._warnings()
             if f"{_PREFIX}{name}_value" in numbers
         }
-        self._turned = {}
-        for name in self._walls.faces if self._walls else ():
-            speed, time = (numbers.get(f"{_PREFIX}wall_{name}_{key}") for key in _WALL_KEYS)
-            if speed is not None and time is not None:
-                self._turned[name] = speed, time
+        walls = self._walls.faces if self._walls else ()
+        self._of_flow = {
+            name: _Speed(*(numbers[f"{_PREFIX}{name}_{key}"] for key in _Speed._fields))
+            for name in (_FAST, *(_WALL + wall for wall in walls))
+            if f"{_PREFIX}{name}_speed" in numbers
+        }
 
     def _warnings(self, result: Result | None = None) -> dict[str, str]:
         key = "mesh.cells" if result and hasattr(result.mesh, "planned_cells") else "mesh.spacing"

@@ -20,7 +20,7 @@ from wavecurrent.output.extras import Extras
 from wavecurrent.output.layout import on_root
 from wavecurrent.result import Array, Result
 
-_ONLY_IN_A_MEAN = frozenset({"wet_fraction", *budget_names("tendency")})  # of a steady case's fields
+_ONLY_IN_A_MEAN = frozenset({"wet_fraction", *budget_names("tendency")})  # of a steady case
 
 
 def check(path: Path, settings: Sequence[str], console: Console) -> None:
