@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import permutations
 from typing import Any, ClassVar, Protocol
 
 import numpy as np
@@ -71,9 +72,9 @@ def mark_boundaries(
     """Apply the given boundaries, then the defaults, to a mesh with the DG0 `bed`. Collective.
 
     A name is a physical name or a tag of the mesh, a side (`west`, `east`, `south`, `north`), or
-    free if the boundary has a box. Boxes go before names. Of the facets left over, those named
-    `open` are open or, if the mesh has no such name, the deepest side of a transect or rectangle.
-    With `sides="open"`, so is every side that cuts the water at `level`.
+    free if the boundary has a box. Boxes go before names, and a part before its whole. Of the
+    facets left over, those named `open` are open or, if the mesh has no such name, the deepest
+    side of a transect or rectangle. With `sides="open"`, so is every side that cuts the water.
     """
     if sides not in (None, "open"):
         raise InputError(f'sides must be "open", or be left out, not {sides!r}', "mesh.sides")
@@ -87,6 +88,7 @@ def mark_boundaries(
     named = physical | {n: m for n, m in (edges.sides | tagged).items() if n not in physical}
     given = {str(name): boundary for name, boundary in (boundaries or {}).items()}
     masks = {name: _select(name, boundary, named, edges) for name, boundary in given.items()}
+    masks = _parts_first(given, masks)
     _check_overlaps(given, masks)
 
     is_open = np.zeros(len(edges.length), dtype=bool)
@@ -177,6 +179,17 @@ def _select(name: str, boundary: Boundary, named: dict[str, Mask], edges: Edges)
 def _within(points: Array, corners: Array) -> Mask:
     slack = 1e-9 * np.abs(points).max()
     return np.asarray(((points >= corners[0] - slack) & (points <= corners[1] + slack)).all(axis=1))
+
+
+def _parts_first(given: dict[str, Boundary], masks: dict[str, Mask]) -> dict[str, Mask]:
+    """Take from each named boundary the differing ones that are part of it, as a side of `open`."""
+    names = [name for name, boundary in given.items() if boundary.box is None]
+    left = dict(masks)
+    for part, whole in permutations(names, 2):
+        is_part = (masks[part] <= masks[whole]).all() and masks[part].sum() < masks[whole].sum()
+        if is_part and not given[part].agrees_with(given[whole]):
+            left[whole] = left[whole] & ~masks[part]
+    return left
 
 
 def _check_overlaps(given: dict[str, Boundary], masks: dict[str, Mask]) -> None:

@@ -8,7 +8,8 @@
 | `wavecurrent`, `cp`, and `make` of a target that calls `wavecurrent` | Run, on one rank |
 | Other commands, and those within a sentence | What they name must exist |
 
-To save time, a `spacing` in TOML is doubled, and a `time.end` in a command is 4 s.
+To save time, a `spacing` in TOML is doubled, its `cells` are cut to a quarter or to 400, and a
+`time.end` in a command is 4 s.
 """
 
 import re
@@ -89,6 +90,10 @@ def try_toml(text, companions):
     tables = tomllib.loads(text)
     if "spacing" in tables.get("mesh", {}):
         tables["mesh"]["spacing"] *= 2
+    if "cells" in tables.get("mesh", {}):
+        tables["mesh"]["cells"] = min(tables["mesh"]["cells"] // 4, 400)
+    for box in tables.get("mesh", {}).get("refine", ()):
+        box["spacing"] *= 2
     if named := re.match(r"# (\w+\.toml)\n", text):
         Path(named[1]).write_text(tomli_w.dumps(tables))
     else:

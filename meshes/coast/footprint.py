@@ -13,6 +13,7 @@ from wavecurrent.meshes.projection import Array, Projection, parse_crs
 from wavecurrent.meshes.surfaces import Grid, Points
 
 STRAIGHTNESS = 0.01  # of the outline's width: the most that is cut off to make a side straight
+LAND_REACH = 0.1  # of its width: how far the outline goes onto blank land
 
 
 def projection_for(
@@ -53,7 +54,7 @@ def footprint(
         return data, []
     corners = shapely.get_coordinates(data.segmentize(data.length / 100)).T
     if projection:
-        corners = np.array(projection.from_metres(*corners, projection.source))
+        corners = np.array(projection.from_metres(corners[0], corners[1], projection.source))
     low, high = corners.min(axis=1), corners.max(axis=1)
     spans = np.column_stack([low - (high - low) / 10, high + (high - low) / 10])
     is_past = False
@@ -78,10 +79,28 @@ def _data_hull(bed: Bed, projection: Projection | None) -> Any:
     hull = shapely.multipoints(points).convex_hull
     if not hull.area:
         raise InputError(f"the data of {bed.source} lie on one line; give them as a profile", "bed")
+    box = shapely.box(bed.x[0], bed.y[0], bed.x[1], bed.y[1]) if bed.y else hull
     if projection and bed.crs:
-        hull = _projected(hull, projection, bed.crs)
-    count = np.isfinite(bed.data.z).sum()
-    return _straightened(hull, min(2 / np.sqrt(count), STRAIGHTNESS))
+        hull, box = (_projected(shape, projection, bed.crs) for shape in (hull, box))
+    known = np.isfinite(bed.data.z)
+    fraction = min(2 / np.sqrt(known.sum()), STRAIGHTNESS)
+    hull = _straightened(hull, fraction)
+    return hull if known.all() else _onto_blank_land(hull, _straightened(box, fraction), bed)
+
+
+def _onto_blank_land(hull: Any, box: Any, bed: Bed) -> Any:
+    """The hull, with each side that has a raster's blank land behind it moved out onto that."""
+    corners = np.array(shapely.geometry.polygon.orient(hull).exterior.coords)
+    width, far, grown, is_moved = np.sqrt(hull.area), 2 * box.length, box, False
+    for start, end in zip(corners, corners[1:], strict=False):
+        along = (end - start) / np.hypot(*end - start)
+        outward = along[::-1] * [1, -1]
+        behind = np.linspace(start, end, 20) + 2 * STRAIGHTNESS * width * outward
+        if bed.sample(*behind.T)[2].mean() > 0.5:
+            start, is_moved = start + LAND_REACH * width * outward, True
+        inner = np.array([-along, along, along - outward, -along - outward])
+        grown &= shapely.Polygon(start + far * inner)
+    return _straightened(grown.convex_hull, 1e-6) if is_moved else hull
 
 
 def _outer_points(data: Any) -> Array:

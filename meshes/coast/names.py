@@ -67,6 +67,9 @@ class Namer:
         weight = depth.clip(0) ** 2
         seaward = weight @ normal / max(weight @ length, 1e-300)
         surf_depth = self._fine_depth + self._plan.middle - self._plan.low
+        is_inset = is_cut & (from_edge > tolerance) & (depth > 0)
+        has_blanks = length[is_inset].sum() > LONG_SIDE * width
+        beach_length = length[~is_cut].sum()
 
         def is_shore(side: Indices) -> bool:
             if not len(wet := side[depth[side] > 0]):
@@ -79,18 +82,24 @@ class Namer:
             rise = np.sum(upslope[wet] * normal[wet]) / steepness
             outward = normal[side].sum(axis=0) / length[side].sum()
             faces_land = outward @ seaward < -max(0.7 * np.hypot(*seaward), 0.05)
-            if is_outermost:
-                if is_long:
-                    return bool(is_shallow and (rise > 0.7 or faces_land))
-                return bool(rise > 0.7 and (is_shallow or faces_land))
+            if rise > 0.7 and (is_shallow or has_blanks or not is_outermost):
+                return True
+            if is_outermost:  # a survey may stop in a trough; but behind a beach is a lagoon
+                is_before_beach = beach_length < length[wet].sum() / 2
+                return bool(is_shallow and is_long and faces_land and is_before_beach)
             # Within the outline, a blank is land unless it lies offshore or across the contours.
             across = abs(np.sum(upslope[wet] * along[wet])) / steepness > 0.7
             is_deep = typical > max(surf_depth, 0.4 * depth.max())
             return bool(faces_land or not (is_deep or (across and len(side) > 4)))
 
         is_open, named = np.zeros(len(points), dtype=bool), []
-        for side in _sides(points, is_cut, tolerance):
+        sides = list(_sides(points, is_cut, tolerance))
+        for side in sides:
             is_open[side] = not is_shore(side)
+        for run in _runs(is_open, 0):  # a short gap in a blank's shore is part of that
+            if is_inset[run].all() and length[run].sum() < LONG_SIDE * width:
+                is_open[run] = False
+        for side in sides:
             if (depth[side] > 0).any() and (is_open[side[0]] or len(side) > 4):
                 x, y = normal[side].sum(axis=0)
                 named.append((COMPASS[round(np.arctan2(y, x) / (np.pi / 2)) % 4], side))
@@ -103,13 +112,18 @@ class Namer:
         return [("open", np.flatnonzero(is_open)), ("shore", np.flatnonzero(~is_open)), *named]
 
 
+def _runs(chosen: Mask, start: int) -> list[Indices]:
+    """The unbroken runs of chosen edges round a ring. One that is all of it begins at `start`."""
+    order = np.roll(np.arange(len(chosen)), -(start if chosen.all() else chosen.argmin()))
+    runs = np.split(order, np.flatnonzero(np.diff(chosen[order])) + 1)
+    return [run for run in runs if chosen[run[0]]]
+
+
 def _sides(points: Array, is_cut: Mask, tolerance: float) -> Iterator[Indices]:
     """The nearly straight runs among the cut edges of a ring, by Douglas and Peucker (1973)."""
     count = len(points)
     far = np.hypot(*(points - points.mean(axis=0)).T).argmax()
-    order = (np.arange(count) + (far if is_cut.all() else is_cut.argmin())) % count
-    runs = np.split(order, np.flatnonzero(np.diff(is_cut[order])) + 1)
-    todo = [run for run in runs if is_cut[run[0]]]
+    todo = _runs(is_cut, int(far))
     while todo:
         run = todo.pop()
         chord = shapely.LineString(points[[run[0], (run[-1] + 1) % count]])

@@ -28,19 +28,16 @@ def water_and_margin(chart: Chart, sizes: Array) -> Any:
     beyond = np.maximum(beyond, BLANK_MARGIN * sizes - chart.distance(chart.blank))
     beyond = chart.smoothed(np.clip(beyond, -2 * sizes, 2 * sizes), finest / 3)
     contours = contour_generator(chart.x, chart.y, beyond, fill_type="OuterOffset")
-    points: Any
-    points, offsets = contours.filled(beyond.min() - 1, 0.0)[:2]
+    filled: Any = contours.filled(beyond.min() - 1, 0.0)
     parts = []
-    for all_points, starts in zip(points, offsets, strict=True):
-        outer, *holes = np.split(all_points, starts[1:-1])
+    for points, starts in zip(*filled, strict=True):
+        outer, *holes = np.split(points, starts[1:-1])
         parts.append(shapely.make_valid(shapely.Polygon(outer, holes)))
     # Slivers along the footprint's edge, and necks, are too narrow for a cell.
     radius = 0.35 * finest
-    polygon = _largest(shapely.union_all(parts) & chart.footprint).simplify(finest / 50)
-    core = _largest(polygon.buffer(-radius, join_style="mitre"))
-    return _largest(
-        core.buffer(1.001 * radius, join_style="mitre", mitre_limit=3) & chart.footprint
-    )
+    polygon = _largest(shapely.union_all(parts) & chart.footprint)
+    core = _largest(polygon.simplify(radius / 20).buffer(-radius, join_style="mitre"))
+    return _largest(core.buffer(1.3 * radius, join_style="mitre", mitre_limit=3) & polygon)
 
 
 def rings_of(polygon: Any, footprint: Any, size_at: SizeAt) -> list[Array]:

@@ -91,10 +91,7 @@ class Geometry:
         from wavecurrent import coast_mesh  # slow to import
 
         table, bed = self._table, self._bed
-        surf_depth = coast_mesh.surf_depth_of(physics["waves"])
-        low, high = coast_mesh.levels_of(physics["water"].level, physics["boundaries"])
-        if isinstance(eta := physics["initial"].eta, float):
-            low, high = min(low, eta), max(high, eta)
+        surf_depth, low, high = _surf_and_levels(physics)
         depth = surf_depth if keys.surf_depth is None else keys.surf_depth
         with table.keyed():
             plan = coast_mesh.plan_for(depth, keys.levels or (low, high), keys.cells, keys.refine)
@@ -118,13 +115,7 @@ class Geometry:
             "surf_depth": depth,
             "levels": (plan.low, plan.high),
         }
-        notes = []
-        if (top := high + coast_mesh.RUN_UP * surf_depth) > plan.top + 0.1 * plan.run_up + 1e-9:
-            notes.append(
-                f"the mesh reaches up to {plan.top:.3g} m, but this water may rise to {top:.3g} m "
-                "and meet its edge; remove mesh.levels and mesh.surf_depth to mesh for it"
-            )
-        return mesh, notes
+        return mesh, misfit_notes(table.resolved, physics)
 
     def _mesh(self, keys: Transect | Rectangle | MeshFile | Shoreline) -> Any:
         table, bed, arguments = self._table, self._bed, vars(keys).copy()
@@ -155,6 +146,38 @@ class Geometry:
         # The model checks this too, but a mesh near the limit takes minutes and gigabytes to build.
         check_columns(count_cells(**arguments), self._given_layers)
         return (transect if isinstance(keys, Transect) else rectangle)(**arguments)
+
+
+def misfit_notes(mesh: dict[str, Any], physics: dict[str, Any]) -> list[str]:
+    """On a resolved coast mesh that was made for other waves or levels than the model's."""
+    if mesh["kind"] != "coast":
+        return []
+    from wavecurrent.coast_mesh import RUN_UP
+
+    surf_depth, _, high = _surf_and_levels(physics)
+    reach, top = mesh["levels"][1] + RUN_UP * mesh["surf_depth"], high + RUN_UP * surf_depth
+    notes = []
+    if top > reach + 0.2 * RUN_UP * surf_depth + 1e-9:
+        notes.append(
+            f"the mesh is for water up to {reach:.3g} m, but this may rise to {top:.3g} m and meet "
+            "its edge; a new run without mesh.levels and mesh.surf_depth meshes for that"
+        )
+    if surf_depth and not 0.5 <= mesh["surf_depth"] / surf_depth <= 2:
+        notes.append(
+            f"mesh.surf_depth is {mesh['surf_depth']:g} m, but these waves begin to break in "
+            f"about {surf_depth:g} m"
+        )
+    return notes
+
+
+def _surf_and_levels(physics: dict[str, Any]) -> tuple[float, float, float]:
+    """The surf depth, and the lowest and highest still water, of a model with these arguments."""
+    from wavecurrent.coast_mesh import levels_of, surf_depth_of  # slow to import
+
+    low, high = levels_of(physics["water"].level, physics["boundaries"])
+    if isinstance(eta := physics["initial"].eta, float):
+        low, high = min(low, eta), max(high, eta)
+    return surf_depth_of(physics["waves"]), low, high
 
 
 def _read(source: BedSource) -> Bed | None:

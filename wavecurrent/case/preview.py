@@ -59,10 +59,11 @@ def _highest(waves: Any, north: float) -> tuple[str, tuple[float, float]] | None
     """The highest of the given waves, in words, and the way that they head on the mesh."""
     if not isinstance(waves, GivenSea):
         return None
-    sea = waves.at(0)._asdict() if not waves.records else None
-    if sea is None:
+    if waves.records:
         columns = waves.records.columns
         sea = {name: values[columns["hrms"].argmax()] for name, values in columns.items()}
+    else:
+        sea = waves.at(0)._asdict()
     bearing = np.radians(sea["coming_from"] + north)
     words = (
         f"{'highest ' if waves.records else ''}waves: Hs {np.sqrt(2) * sea['hrms']:.3g} m, "

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from wavecurrent.case.folder import STATUS
+from wavecurrent.case.geometry import misfit_notes
 from wavecurrent.case.load import Case
 from wavecurrent.errors import InputError
 from wavecurrent.model import Model
@@ -23,6 +24,7 @@ _AFRESH = "or leave out --restart to run from the beginning"
 _FIXED = ("mesh.layers", "waves.model", "waves.directions", "output.budget")
 _FIXED_IN_3D = ("mesh.layer_spacing", "mixing.closure")
 _FIXED_IN_TIME = ("time.start", "water.min_depth")
+_OF_A_COAST = ("mesh.surf_depth", "mesh.levels", "mesh.cells")
 
 
 @dataclass(frozen=True)
@@ -38,10 +40,15 @@ class Restart:
     notes: tuple[str, ...]
 
     def settings_for(self, case: Case) -> list[str]:
-        """A `min_depth` that follows the waves' height must not change with it in mid-run."""
-        old, given = self.keys["water.min_depth"], case.source.data.get("water", {})
-        drifts = "min_depth" not in given and case.tables["water"]["min_depth"] != old
-        return [f"water.min_depth={old!r}"] if case.time and drifts else []
+        """A coast mesh and a `min_depth` that follow the waves must not change in mid-run."""
+        new, given = dict(_dotted(tomllib.loads(case.resolved))), dict(_dotted(case.source.data))
+        kept = ["water.min_depth"] if case.time else []
+        if self.keys["mesh.kind"] == new["mesh.kind"] == "coast":
+            kept += _OF_A_COAST
+        drifting = [key for key in kept if key not in given and new[key] != self.keys[key]]
+        if {*drifting} & {*_OF_A_COAST}:  # its default count of cells follows the other two
+            drifting += [key for key in _OF_A_COAST if key not in given and key not in drifting]
+        return [f"{key}={self.keys[key]!r}" for key in drifting]
 
     def compare(self, case: Case) -> list[str]:
         """Refuse a case that cannot go on from here. Returns notes on its other changes."""
@@ -49,6 +56,8 @@ class Restart:
             fault = "a steady solve; remove" if case.time else "a run in time; add"
             raise InputError(f"{self.path} is of {fault} [time], {_AFRESH}")
         old, new = self.keys, dict(_dotted(tomllib.loads(case.resolved)))
+        if "solver.if_unsteady" in new:  # release 0.1 had no such key, and failed
+            old = {"solver.if_unsteady": "fail"} | old
         changed = [key for key in old | new if old.get(key) != new.get(key)]
         before, now = (
             {k.split(".")[1] for k in keys if k.startswith("tracers.")} for keys in (old, new)
@@ -74,7 +83,8 @@ class Restart:
             spent += (f"tracers.{name}.units",) * (case.time is not None)
         if unused := [key for key in changed if key.startswith(spent)]:
             notes.append(f"a restart has no use for the new {', '.join(unused)}")
-        return [*self.notes, *notes]
+        misfits = misfit_notes(case.tables["mesh"], case.arguments)
+        return [*self.notes, *notes, *(note for note in misfits if note not in case.notes)]
 
     def restore(self, model: Model) -> Result:
         """Give the model its state, and return that. Collective."""

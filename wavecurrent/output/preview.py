@@ -76,14 +76,15 @@ def _key(preview: Preview) -> list[Any]:
         label = f"expected surf zone: under {preview.surf_depth:.2g} m deep"
         key.append(Patch(color=SURF, label=label))
     if preview.waves:
-        arrow = {"marker": r"$\rightarrow$", "markersize": 14, "linestyle": ""}
+        arrow: Any = {"marker": r"$\rightarrow$", "markersize": 14, "linestyle": ""}
         key.append(Line2D([], [], color="black", label=preview.waves[0], **arrow))
     return key
 
 
 def _maps(preview: Preview) -> Figure:
     """The bed beside the mesh, or above it if the mesh is wide."""
-    corners, is_land = preview.corners, preview.is_land
+    corners: Any = preview.corners
+    is_land = preview.is_land
     low, high = corners.min(axis=(0, 1)), corners.max(axis=(0, 1))
     shape = (high - low)[1] / (high - low)[0]
     if shape > 0.6:
@@ -114,12 +115,12 @@ def _maps(preview: Preview) -> Figure:
     )
     mesh.set_title(f"{len(corners):,} cells of {_span(sides)} m")
 
+    half = preview.edge_normals[:, ::-1] * [-0.5, 0.5]
+    segments: Any = np.stack([preview.edge_middles - half, preview.edge_middles + half], axis=1)
     pad = 0.03 * (high - low).max()
     for axes in (bed, mesh):
-        half = preview.edge_normals[:, ::-1] * [-0.5, 0.5]
-        segments = np.stack([preview.edge_middles - half, preview.edge_middles + half], axis=1)
         for kind, mask in preview.boundaries.values():
-            look = {"colors": KIND_COLOURS[kind], "linewidths": 1.2 if kind == "wall" else 2.2}
+            look: Any = {"colors": KIND_COLOURS[kind], "linewidths": 1.2 if kind == "wall" else 2.2}
             axes.add_collection(LineCollection(segments[mask], capstyle="round", **look))
         axes.set(xlim=(low[0] - pad, high[0] + pad), ylim=(low[1] - pad, high[1] + pad))
         axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
