@@ -17,6 +17,7 @@ NAMES = {name: tag for tag, name in enumerate(("open", "shore", "island", *COMPA
 
 SIDE_TOLERANCE = 0.02  # of the mesh's width: how far a side may stray from a straight line
 LONG_SIDE = 0.25  # of the mesh's width
+FACING = 0.85  # the least cosine between a landward side's normal and the way to the shore
 
 
 class Namer:
@@ -75,14 +76,15 @@ class Namer:
             if not len(wet := side[depth[side] > 0]):
                 return True
             typical = np.average(depth[wet], weights=length[wet])
-            is_shallow = typical < min(surf_depth, 0.6 * depth.max())
+            is_shallow = typical < surf_depth and depth[wet].max() < 0.6 * depth.max()
             is_long = length[side].sum() > LONG_SIDE * width
             is_outermost = np.average(from_edge[side], weights=length[side]) < tolerance / 2
             steepness = np.hypot(*upslope[wet].T) @ length[wet] + 1e-9 * length[wet].sum()
-            rise = np.sum(upslope[wet] * normal[wet]) / steepness
+            net_slope = np.hypot(*length[wet] @ upslope[wet])
+            rises = np.sum(upslope[wet] * normal[wet]) > max(FACING * net_slope, 0.5 * steepness)
             outward = normal[side].sum(axis=0) / length[side].sum()
-            faces_land = outward @ seaward < -max(0.7 * np.hypot(*seaward), 0.05)
-            if rise > 0.7 and (is_shallow or has_blanks or not is_outermost):
+            faces_land = outward @ seaward < -max(FACING * np.hypot(*seaward), 0.05)
+            if rises and (is_shallow or has_blanks or not is_outermost):
                 return True
             if is_outermost:  # a survey may stop in a trough; but behind a beach is a lagoon
                 is_before_beach = beach_length < length[wet].sum() / 2

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from wavecurrent.meshes.refinement import Refinements
 from wavecurrent.meshes.triangulation import MAX_CELLS
 
-DRY_MARGIN = 1.5  # cells of land beyond the highest water
+DRY_MARGIN = 1.2  # cells of land beyond the highest water
 
 
 @dataclass(frozen=True, kw_only=True)
