@@ -7,6 +7,7 @@ import firedrake as fd
 import numpy as np
 import pytest
 from analytic_results import make_result
+from helpers import launched
 from test_commands import BEACH, command, folder, summary  # noqa: F401
 
 from wavecurrent import InputError, Model, SolveError
@@ -61,7 +62,7 @@ def test_a_comparison_changes_the_waves_of_every_formulation(command, monkeypatc
     assert command("compare beach.toml --set mesh.layers=1")[0] == 0
     for row in csv.DictReader(Path("beach_compare/comparison.csv").read_text().splitlines()):
         resolved = Path("beach_compare", row["formulation"], "case.toml").read_text()
-        assert 'model = "directional"' in resolved and row["steady"] == "true"
+        assert 'model = "directional"' in resolved and row["converged"] == "true"
 
 
 def test_shoals_that_cross_the_rays_get_an_answer(command, shared):  # noqa: F811
@@ -120,3 +121,12 @@ def test_too_few_cells_on_a_coast_mesh_names_its_key(command):  # noqa: F811
     Path("beach.toml").write_text(GRADED.replace("hrms = 0.7", "hrms = 0.1"))
     assert command("run beach.toml --set mesh.cells=12 --set mesh.surf_depth=4")[0] == 0
     assert "(mesh.cells)" in summary("beach")["notes"][0]
+
+
+@pytest.mark.two_ranks
+def test_two_ranks_find_the_error_that_one_does(command):  # noqa: F811
+    Path("beach.toml").write_text(GRADED)
+    assert command("run beach.toml")[0] == 0
+    done = launched("-m", "wavecurrent", "run", "beach.toml", "--out", "two", ranks=2)
+    assert done.returncode == 0, done.stderr
+    assert summary("two")["mesh_error"] == pytest.approx(summary("beach")["mesh_error"], rel=0.02)

@@ -112,7 +112,7 @@ def test_a_run_leaves_a_result_that_reruns_and_is_read_without_firedrake(command
     assert command("run beach.toml")[0] == 0
     found = summary("beach")
     assert list(found) == [
-        *"version converged iterations residual cells layers unknowns ranks seconds".split(),
+        *"version converged steady iterations residual cells layers unknowns ranks seconds".split(),
         *"peak_memory_mb volume_error max_speed notes wavecurrent_format".split(),
     ]
     assert [found[key] for key in ("converged", "cells", "layers", "ranks")] == [True, 20, 4, 1]

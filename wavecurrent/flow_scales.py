@@ -40,7 +40,7 @@ class FlowScales:
     def weights(self, mean: Result) -> Array:
         """They make `norm` relative to the RMS current of `mean`, and to each tracer's spread."""
         values = self.depth_means(mean)
-        area = self._faces.grid.sizes * self._whole(1.0 * (mean["depth"] >= mean.min_depth))
+        area = np.where(self._whole(mean["depth"]) >= mean.min_depth, self._faces.grid.sizes, 0.0)
         area /= max(area.sum(), 1e-300)
         squares = area @ values**2
         scales = np.maximum(squares - (area @ values) ** 2, LEAST_VARIATION**2 * squares)

@@ -146,7 +146,8 @@ def _march_block(
 ) -> tuple[_Block, Result]:
     """The block that follows the result `last`, and its own last result."""
     start = last.time or 0.0
-    mean, times, flows = TimeMean(start), [], []
+    mean, flows = TimeMean(start), []
+    times: list[float] = []
     with closing(march.steps(start + BLOCK_STEPS * step, step, controls)) as results:
         for result in results:
             if not times:  # the state that a march starts from may lack the fields of a step

@@ -64,8 +64,11 @@ def answer(case: Case, model: Model, console: Console) -> Result:
         last, cause = model.result(), cause_of(error)
         is_unstable = last.residual <= solver.tolerance and "unstable" in cause
         is_cut_short = "max_iterations" in given and last.iterations >= solver.max_iterations
-        if last.converged or (is_cut_short and not is_unstable and "if_unsteady" not in given):
+        if last.converged:
             raise
+        if is_cut_short and not is_unstable and "if_unsteady" not in given:
+            way_on = 'To go on to a mean over time at that limit, set solver.if_unsteady = "mean"'
+            raise SolveError(f"{str(error).rstrip('.')}. {way_on}") from error
         if may_change_waves(case) and not is_unstable:
             raise PeakWavesFailed(cause) from error
         if solver.if_unsteady == "fail" or waves_failed(error):

@@ -32,7 +32,7 @@ _NUMBERS = {
     "mean_current_difference": ("difference in depth-mean current", ".1%"),
     "current_difference": ("difference in 3D current", ".1%"),
 }
-_COLUMNS = ("formulation", "converged", *_NUMBERS, "reference", "failure", "steady")
+_COLUMNS = ("formulation", "converged", *_NUMBERS, "reference", "failure")
 
 Row = dict[str, Any]
 
@@ -98,7 +98,6 @@ def _row(folder: Path, name: str, failure: str) -> Row:
     return {
         "formulation": name,
         "converged": "false" if failure else "true",
-        "steady": "true" if summary.get("steady") else "false",
         "is_stand_in": "mean_error" in summary,  # a mean, for want of a steady state
         "iterations": summary["iterations"],
         "seconds": summary["seconds"]["total"],

@@ -9,7 +9,7 @@ import numpy as np
 from wavecurrent.output import style
 
 SHAPES = 0.25, 3.0  # the range of a map's height over its width; beyond it, the map is stretched
-TALL = 1.7  # the shape from which maps stand side by side, with their colour bars beneath
+TALL = 2.3  # the shape from which maps stand side by side, with their colour bars beneath
 ROOM_FOR_KEY = 5.0  # inches: over a narrower map, the arrows' key has a line of its own
 
 # Room in inches: for the y axis, the figure's heading and footnote, and a colour bar's thickness.
@@ -75,7 +75,7 @@ def map_layout(count: int, x_span: float, y_span: float) -> MapLayout:
     if shape > TALL:
         columns = count if count <= 4 else 3
     else:
-        columns = 1 if shape < 0.5 else 3 if count == 3 and shape > 1.2 else min(count, 2)
+        columns = 1 if shape < 0.36 else 3 if count == 3 and shape > 1.2 else min(count, 2)
     rows = -(-count // columns)
     width = (style.WIDTH + 0.6 - _LEFT) / columns - _gaps(shape > TALL)[0]
     width = min(width, (6.5 if rows == 1 else 5.0) / shape)

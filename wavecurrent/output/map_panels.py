@@ -95,7 +95,8 @@ class MapPanels:
         self.layout = layout = map_layout(count, *np.ptp(self.limits, axis=1))
         columns = layout.columns
         self._titles, self._title_pad = [""] * count, 6.0
-        self.figure = Figure(figsize=layout.figure_size, layout="none")
+        self.figure = Figure(figsize=layout.figure_size)
+        self.figure.set_layout_engine("none")
         self.panels = [self.figure.add_axes(layout.map_box(number)) for number in range(count)]
         for number, axes in enumerate(self.panels):
             axes.set(xlim=self.limits[0], ylim=self.limits[1])
@@ -173,16 +174,20 @@ class MapPanels:
         )
         lattice = np.broadcast_arrays(x[:, None, :, None], y[None, :, None, :])
         points = np.stack(lattice, axis=-1).reshape(-1, 2)
-        vectors = self._stored.stencil(points, self._records[number]).apply(np.column_stack([u, v]))
-        sizes = np.nan_to_num(np.hypot(*vectors.T)).reshape(-1, _SAMPLES_PER_ARROW**2)
-        middle, greatest = sizes.shape[1] // 2, sizes.max(axis=1)
-        is_missed = greatest > np.maximum(2 * sizes[:, middle], 0.25 * longest)
-        chosen = np.where(is_missed, sizes.argmax(axis=1), middle)
-        chosen += sizes.shape[1] * np.arange(len(sizes))
+        record, per_box = self._records[number], _SAMPLES_PER_ARROW**2
+        at = self._stored.stencil(points, record)
+        vectors = at.apply(np.column_stack([u, v]))
+        sizes = np.nan_to_num(np.hypot(*vectors.T))
+        # By the transport, lest the film of water at the shore take every arrow there.
+        merits = sizes * np.nan_to_num(at.apply(self._stored.read("depth", record)))
+        first = np.arange(0, len(points), per_box)
+        middle, best = first + per_box // 2, first + merits.reshape(-1, per_box).argmax(axis=1)
+        is_missed = sizes[best] > np.maximum(2 * sizes[middle], 0.25 * longest)
+        chosen = np.where(is_missed, best, middle)
         is_shown = np.isfinite(vectors[chosen, 0])
         in_boxes = points[chosen] / np.ptp(self.limits, axis=1) * counts
         crowding = tree_of(in_boxes).query_ball_point(in_boxes, 0.85)
-        for box in np.argsort(-sizes.flat[chosen]):  # the weaker of two close arrows makes way
+        for box in np.argsort(-merits[chosen]):  # the weaker of two close arrows makes way
             if is_shown[box]:
                 is_shown[crowding[box]] = False
                 is_shown[box] = True
@@ -211,7 +216,7 @@ class MapPanels:
         u, v = (at.apply(part).reshape(len(y), len(x)) for part in (u, v))
         share = np.minimum(np.nan_to_num(np.hypot(u, v)) / fastest, 1)
         u, v = (np.where(share > _STAGNANT, part, np.nan) for part in (u, v))
-        density = [max(inches / 3, 0.4) for _, inches in self._sides]
+        density = max(self.layout.width / 3, 0.4), max(self.layout.height / 3, 0.4)
         self.panels[number].streamplot(
             x, y, u, v, density=density, color=_INK, linewidth=0.25 + 1.1 * share, arrowsize=0.7
         )

@@ -17,7 +17,7 @@ from wavecurrent.output.stored import StoredResult
 from wavecurrent.output.style import Plate
 from wavecurrent.result import Array
 
-LEGIBLE_BAND = 0.4  # inches: a surf zone that is drawn narrower gets a close-up
+LEGIBLE_BAND = 0.6  # inches: a surf zone that is drawn narrower gets a close-up
 LEGIBLE_STRETCH = 2.0  # and so does one whose map is stretched by more
 CLOSE_UP_WIDTHS = 4.0  # the side of a close-up, in widths of the surf zone
 STRAIGHT_COAST = 20.0  # degrees: one that turns by more has no single onshore direction
@@ -64,7 +64,8 @@ def _overview(stored: StoredResult) -> Plate:
         filled = maps.fill(number, title, stored.read(name), **look)
         maps.colour_bar(filled, number, label)
     caption = (
-        "Bed and water level, above the datum. Thin lines are bed contours; dry land is beige."
+        "Bed and water level, above the datum. Thin lines are bed contours; dry land is beige, "
+        "and what lies outside the mesh is grey."
     )
     if waves and "wave_direction" in stored.layered:
         angle, height = np.radians(stored.read("wave_direction")), stored.read("hrms")
