@@ -163,13 +163,15 @@ def is_gap(z: Array) -> Any:
     return np.isin(z, (-999, -9999, 9999)) | ~(np.abs(z) < 12_000)
 
 
-def question_sign(z: Array, level: float, source: str, positive: str, comm: Any) -> list[str]:
+def question_sign(
+    z: Array, level: float, source: str, positive: str, comm: Any, whole: str = "the mesh"
+) -> list[str]:
     """A note, if the elevations `z` look like depths with the wrong sign. Collective."""
     dry, total = np.sum(comm.allgather(((z > level).sum(), len(z))), axis=0)
     if dry <= _MOSTLY * total:
         return []
     other = "down" if positive == "up" else "up"
     return [
-        f"is {source} upside down? {dry / total:.0%} of the mesh is above the water. It was read "
+        f"is {source} upside down? {dry / total:.0%} of {whole} is above the water. It was read "
         f'as positive {positive}; if that is wrong, set positive = "{other}"'
     ]

@@ -164,6 +164,15 @@ def test_a_raster_of_the_water_alone_has_walls_along_its_blanks(tmp_path):
     assert "taken as islands; if they are gaps in the survey, raise bed.max_gap" in made.notes
 
 
+def test_the_sea_side_of_such_a_raster_is_open_though_the_bed_rises_to_it(tmp_path):
+    def bed(x, y):
+        z = beach(abs(x - 100) + 100 - 100 * np.sin(y / 130) * (x / 500) ** 2, y)
+        return np.where(z > -0.4, np.nan, z)
+
+    made = Meshed(raster(tmp_path, bed, np.arange(0, 700, 5.0), np.arange(0, 901, 5.0), None))
+    assert made.is_open[made.edges.middle[:, 0] < 1].all()
+
+
 @pytest.mark.parametrize("has_inlet", [False, True])
 def test_a_lagoon_is_meshed_only_if_the_sea_reaches_it(has_inlet):
     def bed(x, y):
@@ -174,6 +183,11 @@ def test_a_lagoon_is_meshed_only_if_the_sea_reaches_it(has_inlet):
     made.assert_open_in_water_alone()
     assert (made.centres[:, 0].max() > 560) == has_inlet
     assert ("cut off from the sea" in made.notes) != has_inlet
+
+
+def test_a_bed_that_is_mostly_land_may_be_upside_down():
+    points = [[x, y, -beach(x, y)] for x in (0, 300, 600) for y in (0, 900)]
+    assert "upside down? 80% of its area" in Meshed(wc.bed_points(points), cells=300).notes
 
 
 def test_a_sea_with_no_shore_or_waves_is_even_and_open_all_round():

@@ -69,12 +69,12 @@ def surf_depth_of(waves: Waves | None) -> float:
         hrms, period = columns["hrms"], columns["period"]
         breaker = 0.39 * GRAVITY**0.2 * np.max(period * hrms**2) ** 0.4
         height = np.clip(0.75 * breaker, height, 2 * height)
-    return float(f"{height / BREAKER_INDEX:.3g}")
+    return round(float(f"{height / BREAKER_INDEX:.3g}"), 6)
 
 
 def levels_of(level: float, boundaries: Mapping[Any, Boundary] | None) -> tuple[float, float]:
     """The lowest and the highest still water, with the tides and series of the open boundaries."""
-    check_number("level", level)
+    check_number("water.level", level, -11_000, 11_000)
     if not isinstance(boundaries, Mapping | None):
         raise InputError('boundaries must be a dict, such as {"open": Open()}', "boundaries")
     levels = [level]
@@ -122,8 +122,13 @@ def build(
     along = along or (bed.x if isinstance(bed, Bed) else None)
     if along is None:
         raise InputError("x is missing, and the bed has no extent; add x = [a, b]", "x")
-    if isinstance(bed, Bed) and crs is None:
-        bed(np.array(along))  # which refuses an x past the ends of the profile
+    if isinstance(bed, Bed) and (y is None or crs is None):
+        for end in np.array(along)[np.isnan(bed.interpolate(np.array(along), np.zeros(2)))]:
+            raise InputError(
+                f"{bed.source} has no data at x = {end:.10g}; keep x within {bed.x[0]:.10g} to "
+                f"{bed.x[1]:.10g}",
+                "x",
+            )
     if y is not None:
         return coast_triangles(bed, plan, along, across, crs, comm)
     if crs is not None and not is_local(crs):

@@ -4,10 +4,11 @@ from typing import Any
 
 import numpy as np
 import shapely
+from mpi4py import MPI
 from scipy import ndimage
 
 from wavecurrent.errors import InputError
-from wavecurrent.meshes.bed import Bed
+from wavecurrent.meshes.bed import Bed, question_sign
 from wavecurrent.meshes.coast.plan import Plan
 from wavecurrent.meshes.edges import Mask
 from wavecurrent.meshes.projection import Array
@@ -27,7 +28,7 @@ def elevations(bed: Any, x: Array, y: Array) -> Array:
         raise InputError(f"bed fails on arrays of x and y ({problem:.200})", "bed") from error
 
 
-def find_sea(z: Array, wet: Mask, at_edge: Mask, plan: Plan) -> tuple[Mask, list[str]]:
+def find_sea(bed: Any, z: Array, wet: Mask, at_edge: Mask, plan: Plan) -> tuple[Mask, list[str]]:
     """The connected water of greatest volume among those that reach the edge, and notes.
 
     The arrays are rasters of one or two dimensions.
@@ -44,10 +45,14 @@ def find_sea(z: Array, wet: Mask, at_edge: Mask, plan: Plan) -> tuple[Mask, list
     reaching = np.bincount(labels[wet & at_edge], minlength=count + 1) > 0
     rank = volume * np.where(reaching, 1, 0.01)  # a basin with no way out may be all there is
     sea = labels == rank.argmax()
+    notes = []
+    if isinstance(bed, Bed):  # the mesh leaves the land out, and so could not show this
+        known = z[np.isfinite(z)]
+        notes = question_sign(known, plan.high, bed.source, bed.positive, MPI.COMM_SELF, "its area")
     under = wet & (z < plan.middle)
     if (lost := (under & ~sea).sum() / max(under.sum(), 1)) > 0.002:
-        return sea, [f"waters that are cut off from the sea are left out: {lost:.1%} of the water"]
-    return sea, []
+        notes.append(f"waters that are cut off from the sea are left out: {lost:.1%} of the water")
+    return sea, notes
 
 
 class Chart:
@@ -84,7 +89,7 @@ class Chart:
         self.blank = self.extended(np.isnan(z))  # no data, and not known to be land
         at_edge = ndimage.binary_dilation(np.isnan(z))
         wet = z < plan.top
-        sea, self.notes = find_sea(np.where(np.isinf(z), np.nan, z), wet, at_edge, plan)
+        sea, self.notes = find_sea(bed, np.where(np.isinf(z), np.nan, z), wet, at_edge, plan)
         self.sea = self.extended(sea)
         self.ponds = self.extended(~sea & (z < plan.middle))
         self.z = self.extended(np.minimum(z, plan.top))  # NaN where blank

@@ -84,6 +84,9 @@ class Namer:
             rises = np.sum(upslope[wet] * normal[wet]) > max(FACING * net_slope, 0.5 * steepness)
             outward = normal[side].sum(axis=0) / length[side].sum()
             faces_land = outward @ seaward < -max(FACING * np.hypot(*seaward), 0.05)
+            is_deep = typical > max(surf_depth, 0.4 * depth.max())
+            if is_deep and is_long and is_outermost and not faces_land:
+                return False
             if rises and (is_shallow or has_blanks or not is_outermost):
                 return True
             if is_outermost:  # a survey may stop in a trough; but behind a beach is a lagoon
@@ -91,7 +94,6 @@ class Namer:
                 return bool(is_shallow and is_long and faces_land and is_before_beach)
             # Within the outline, a blank is land unless it lies offshore or across the contours.
             across = abs(np.sum(upslope[wet] * along[wet])) / steepness > 0.7
-            is_deep = typical > max(surf_depth, 0.4 * depth.max())
             return bool(faces_land or not (is_deep or (across and len(side) > 4)))
 
         is_open, named = np.zeros(len(points), dtype=bool), []

@@ -38,7 +38,7 @@ def coast_transect(bed: Any, plan: Plan, span: Span, comm: Any) -> fd.MeshGeomet
     z = elevations(bed, x, 0 * x)
     if np.isnan(z).any():
         raise InputError(f"x reaches {x[np.isnan(z)][0]:.8g}, where the bed has no data", "x")
-    sea, notes = find_sea(z, z < plan.top, np.isin(x, span), plan)
+    sea, notes = find_sea(bed, z, z < plan.top, np.isin(x, span), plan)
     fine_depth = plan.fine_depth(z[sea].min())
     sizes, cells = _sizes(x, np.minimum(z, plan.top), sea, fine_depth, plan)
 

@@ -103,7 +103,8 @@ def _maps(preview: Preview) -> Figure:
         PolyCollection(corners, facecolors=colours, edgecolors="face", lw=0.2, rasterized=True)
     )
     scale = matplotlib.cm.ScalarMappable(norm, DEPTHS)
-    figure.colorbar(scale, ax=bed, label="depth (m)", shrink=0.7, aspect=30)
+    beside = bed if grid == (1, 2) else [bed, mesh]
+    figure.colorbar(scale, ax=beside, label="depth (m)", shrink=0.7, aspect=30)
     bed.set_title("Bed")
 
     sides = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).mean(axis=1)
