@@ -24,6 +24,8 @@ class Balance(ABC):
     simplified: Form | None = None  # to precondition with, where the residual itself will not do
     solver = ""  # the prefix of its PETSc options, unless that is its own name
     origin, unit = 0.0, 1.0  # a checkpoint holds the origin plus the unit times each unknown
+    optional = False  # whether a checkpoint may lack its unknowns, which are then zero
+    swept = False  # whether it is carried one way in each layer, so that ordered sweeps invert it
     local = False  # cheap to solve alone, and nearly exact with the stored fields held fixed
 
     @abstractmethod

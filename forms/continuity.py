@@ -1,11 +1,30 @@
 """Conservation of volume, which the current and the Stokes drift carry together."""
 
-from ufl import Form, dot, tr
+from ufl import Form, avg, dot, tr
+from ufl.constantvalue import Zero
 from ufl.core.expr import Expr
 
 from wavecurrent.forms import shoreline
 from wavecurrent.forms.grid import FaceRule
 from wavecurrent.forms.state import State
+
+# On the way to a steady state the level has this share of its inertia. The set-up then forms at
+# once, with no seiche, and the shoreline need not creep up the beach by a cell in each iteration.
+PSEUDO_STORAGE = 0.01
+
+
+def face_depth(state: State, eta: Expr) -> Expr:
+    """The depth through which water crosses a face, at the middle of the face.
+
+    On irregular triangles that point is not midway between the two centres.
+    """
+    midway = shoreline.face_depth(eta, state.bed, state.min_depth)
+    return _over_rise(midway, dot(avg(state.bed_slope), avg(state.grid.offset)))
+
+
+def _over_rise(depth: Expr, rise: Expr) -> Expr:
+    """`depth` less a `rise` of the bed, which may change it by a quarter at most."""
+    return depth * (1 - rise * depth / (depth**2 + 4 * rise**2))
 
 
 def outflow(state: State, face_depth: Expr) -> FaceRule:
@@ -16,6 +35,8 @@ def outflow(state: State, face_depth: Expr) -> FaceRule:
 def edge_outflow(state: State, water: Expr) -> Expr:
     """The flux of water out through an edge, m2/s."""
     grid = state.grid
+    if not isinstance(grid.side, Zero):
+        water = _over_rise(water, grid.side * dot(state.bed_slope, grid.offset))
     return grid.open * water * dot(state.lagrangian, grid.normal) - state.inflow
 
 
@@ -23,9 +44,10 @@ def continuity(state: State, eta: Expr, test: Expr) -> Form:
     """dD/dt + div(D (u + stokes)), integrated over the depth (21)."""
     grid = state.grid
     water = shoreline.stored_water(eta - state.bed, state.min_depth)
-    depth = shoreline.face_depth(eta, state.bed, state.min_depth)
+    depth = face_depth(state, eta)
     fluxes = grid.face_form(test, outflow(state, depth), edge_outflow(state, water))
     rise = grid.rate(water, state.stored_water)
+    rise *= 1 - (1 - PSEUDO_STORAGE) * (1 - grid.unsteady)
     return test * (rise if state.rain is None else rise - state.rain) * grid.dx_cell + fluxes
 
 

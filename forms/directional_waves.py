@@ -31,6 +31,7 @@ class DirectionBalance(Balance):
 
     names = ("directional_wave_action",)
     weight = WEIGHT
+    swept = True
 
     def __init__(self, waves: Incident, count: int, state: State, formulation: Formulation) -> None:
         self._waves, self._count, self._state = waves, count, state
@@ -96,7 +97,9 @@ class DirectionBalance(Balance):
         incident = fan.varying_by_layer(
             lambda time: waves.at(time).action(waves.typical) * self._distribution(time)
         )
-        entering = fan.open * incident * shift * speed * leaving(-velocity, fan.normal)
+        incident = incident * shift * speed
+        incident += fan.sheltered * (fan.outside("action", size) - incident)
+        entering = fan.open * incident * leaving(-velocity, fan.normal)
         width = 1e-4 * speed / fan.size  # of the upwinding between bins
 
         def turning(crest: Expr) -> Expr:
@@ -122,7 +125,7 @@ class DirectionBalance(Balance):
 
 
 def _on_face(grid: Grid, size: Expr, wet: Expr, faint: Expr) -> Expr:
-    slope = grid.store(transport.limited(grid, size, grid.gradient(size, wet), faint))
+    slope = grid.store(transport.limited(grid, size, grid.inward(grid.gradient(size, wet)), faint))
     return transport.on_face(grid, size, slope)
 
 
@@ -170,9 +173,12 @@ class ColumnBalance(Balance):
         )
         speed = local.now.phase_speed
         size = _on_face(grid, roller_action * speed, state.wet, SHADOW * speed)
+        velocity = local.now.direction + local.current / speed
+        entering = grid.outside("roller", roller_action * speed) * leaving(-velocity, grid.normal)
         self.residual = (
             test[0] * (grid.rate(roller_action, positive=True) + local.roller_sink) * grid.dx_cell
-            + travel(grid, test[0], size, local.now.direction + local.current / speed)
+            + travel(grid, test[0], size, velocity)
+            - test[0] * entering * grid.edges
             + local.dispersion(test[1])
         )
 

@@ -30,7 +30,6 @@ def felt_current(state: State, waves: WaveField, weight: Expr | None, strength: 
         weight = grid.store(weight)
         flow = grid.depth_mean(weight * state.cell_flow)
         drift = drift * grid.depth_mean(weight * grid.store(shapes.stokes_profile(grid, waves)))
-    flow = grid.at_centre(flow, grid.gradient(flow, state.wet))
     long_wave = sqrt(GRAVITY * state.depth)
     current = state.wet * (flow - smooth.ceiling(drift, 0.15 * long_wave) * waves.direction)
     current = strength * current

@@ -32,9 +32,11 @@ class Grid(Protocol):
     offset: Expr  # from the cell's centre
     open: Expr  # on an edge: 1 if it is open, 0 on a wall
     river: Expr  # on an edge: 1 if a river comes in by it
+    side: Expr  # on an edge: 1 if it belongs to an open side, which runs out from the shore
+    sheltered: Expr  # the same, while the waves come in over the coast beyond that side
     size: Expr  # the cell's width
     reach: Expr  # a bound on the distance from the centre to the middle of a face
-    beside_edge: Expr  # 1 in a cell on the boundary, else 0
+    beside_sea: Expr  # 1 in a transect's end cells, and where water may enter by no open side
 
     layers: int
     lower: Expr  # the layer's bottom, middle and top, as fractions of the depth above the bed
@@ -44,10 +46,17 @@ class Grid(Protocol):
     at_bed: Expr  # zero but in the lowest layer, with a depth mean of 1
     at_surface: Expr
     time: Expr
+    inverse_step: Expr  # what `rate` multiplies a change by
     unsteady: Expr  # 1 while marching in time, 0 while solving for a steady state
 
-    def horizontal(self, vector: Expr) -> Expr:
-        """The part of a vector that lies along the mesh: on a transect, that along x."""
+    def along_mesh(self, vector: Expr) -> Expr:
+        """The part of a vector that lies along the mesh: on a transect, that along its line."""
+
+    def outside(self, name: str, value: Expr) -> Expr:
+        """On the edges of an open side, what this cell value is where the coast goes on beyond.
+
+        It is zero on other edges. Each value that is asked for needs a `name` of its own.
+        """
 
     def constant(self, value: float | tuple[float, ...]) -> Expr:
         """A number that can change without compiling."""
@@ -124,11 +133,20 @@ class Grid(Protocol):
     def gradient(self, value: Expr, weight: Expr | None = None) -> Expr:
         """The gradient of a cell value along the layer. Cells of zero `weight` do not count."""
 
+    def inward(self, gradient: Expr) -> Expr:
+        """A `gradient`, with each triangle on the boundary taking the mean of its neighbours'.
+
+        Its own is one-sided, and makes an upwind scheme unstable.
+        """
+
     def divergence(self, value: Expr, weight: Expr | None = None) -> Expr:
         """The trace of `gradient`: for a tensor, over its last index."""
 
-    def at_centre(self, mean: Expr, gradient: Expr) -> Expr:
-        """A velocity at the cell's centre, from its mean over the cell."""
+    def centre_form(self, force: Expr, test: Expr, wet: Expr) -> Form:
+        """The form of a cell value `force` that acts on the velocity at the cell's centre.
+
+        A force that takes energy from the centres' velocities then takes it from the flow.
+        """
 
     def past(self, stored: Expr) -> Expr:
         """What `rate` takes a stored value to have changed from."""

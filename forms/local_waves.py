@@ -5,10 +5,10 @@ from math import cos, pi, radians, sin
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from ufl import Form, dot, max_value, sqrt
+from ufl import Form, dot, max_value, min_value, sqrt
 from ufl.core.expr import Expr
 
-from wavecurrent.forms import smooth
+from wavecurrent.forms import shoreline, smooth
 from wavecurrent.forms.balance import Values
 from wavecurrent.forms.breaking import BreakingLaw
 from wavecurrent.forms.checks import scalar_law
@@ -23,6 +23,7 @@ from wavecurrent.forms.waves import WaveField, intrinsic_frequency
 from wavecurrent.forms.wind_pressure import wind_input
 
 WEIGHT = 0.1  # m/s: see `Balance.weight`
+SWASH = 0.25  # of the waves' height: the most by which a cell's relief widens the water's edge
 
 
 class SeaState(NamedTuple):
@@ -167,6 +168,17 @@ class LocalWaves:
         return 5 * self.crossing * excess**2 / (excess + full)
 
 
+def afloat(state: State, height: Expr, widening: Expr) -> Expr:
+    """The share of the waves' forcing that a cell takes: 1 in water and 0 on land.
+
+    It fades over the depths that the cell spans, for waves of this greatest `height`. A sharper
+    fade would let the forcing raise a cell's level by more than it took to switch that forcing on,
+    and so leave the cell two steady states, wet and dry. A steady solve starts with a `widening`.
+    """
+    relief = min_value(state.grid.size * smooth.norm(state.bed_slope, 1e-12), SWASH * height)
+    return shoreline.wetness(state.eta - state.bed, state.min_depth + relief + widening)
+
+
 def in_water(state: State, waves: WaveField) -> WaveField:
     """The field as the currents feel it, which is nothing on land.
 
@@ -182,7 +194,7 @@ def in_water(state: State, waves: WaveField) -> WaveField:
         "friction_dissipation": smooth.ceiling(waves.friction_dissipation, most),
         "surface_dissipation": smooth.ceiling(waves.surface_dissipation, most),
     }
-    stored = state.grid.store_all(*(state.wet * part for part in parts.values()))
+    stored = state.grid.store_all(*(state.afloat * part for part in parts.values()))
     return replace(waves, **dict(zip(parts, stored, strict=True)))
 
 

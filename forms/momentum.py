@@ -6,12 +6,13 @@ Each is an acceleration in m/s2, or the form of one.
 from ufl import Form, avg, dot, jump, perp, sqrt
 from ufl.core.expr import Expr
 
-from wavecurrent.forms import continuity, smooth, transport
+from wavecurrent.forms import continuity, shoreline, smooth, transport
 from wavecurrent.forms.constants import GRAVITY
 from wavecurrent.forms.grid import FaceRule
 from wavecurrent.forms.state import State
 
 SLACK = 0.005  # m/s: the least speed that upwinding reckons with
+SLIP = 3.0  # times min_depth: in thinner water, lateral mixing fades
 LAND_RESISTANCE = 1.0  # m/s: the drag on land, times the width of the cell
 
 
@@ -25,12 +26,14 @@ def pressure(state: State, eta: Expr) -> Form:
     """-g grad(eta), up to the level that is held beyond an open edge.
 
     That level is the sea's, plus the set-down, plus the height of the long wave that carries the
-    outflow (Flather's condition) unless it is held. A river pushes until the current is its own.
+    outflow (Flather's condition) unless it is held. On an open side, the level and the outflow
+    are reckoned from those of the coast beyond. A river pushes until the current is its own.
     """
     grid = state.grid
     speed, outward = radiation_speed(state), dot(state.lagrangian, grid.normal)
-    outside = GRAVITY * (state.sea_level + state.set_down)
-    outside += state.radiating * speed * grid.edge_mean(outward)
+    outside = GRAVITY * (state.sea_level + state.set_down + state.outside_level)
+    excess = grid.edge_mean(outward) - dot(state.outside_flow, grid.normal)
+    outside += state.radiating * speed * (state.resisted * excess - state.relief)
     river = speed * (outward + smooth.ceiling(state.inflow / state.depth, speed))
     drop = grid.open * (GRAVITY * eta - outside) - grid.river * river
     return minus_gradient(state, GRAVITY * eta) + drop * dot(state.test, grid.normal) * grid.edges
@@ -91,19 +94,26 @@ def centred_vertically(state: State, u: Expr, omega: Expr) -> Form:
 
 
 def horizontal_advection(state: State) -> Form:
-    """-(u + stokes) . grad(u) along the layers. What enters by an open edge is as it is inside.
+    """-(u + stokes) . grad(u) along the layers.
 
-    It is first-order on the boundary, where a cell has too few neighbours for a stable gradient.
-    Upwinding of cell values cannot see a flow that alternates from face to face, so that is
-    damped as third-order upwinding would damp it. The damping has no depth mean.
+    What enters by an open side has the momentum of the coast beyond; by any other open edge, that
+    of the cell inside, which is then first-order. Upwinding of cell values cannot see a flow that
+    alternates from face to face, so that is damped as third-order upwinding would damp it. The
+    damping has no depth mean.
     """
-    grid = state.grid
-    gradient = (1 - grid.beside_edge) * state.grad_carried
-    upwind = grid.face_sum(advected(state, state.carried, gradient))
+    grid, value = state.grid, state.carried
+    gradient = grid.store((1 - grid.beside_sea) * grid.inward(state.grad_carried))
+    face_value = transport.on_face(grid, value, gradient)
+    outflow = grid.side * continuity.edge_outflow(state, state.stored_water) / state.depth
+    entering = grid.side * smooth.ramp(-outflow, SLACK)
+    edges = entering * (grid.outside("momentum", value) - face_value) - outflow * (
+        face_value - value
+    )
+    upwind = grid.face_sum(advected(state, value, gradient), edges)
     spreading = (state.divergence - grid.depth_mean(state.divergence)) / state.depth
     weight = avg(divergence_damping(state) * grid.size) * state.wet("+") * state.wet("-") / 4
     potential = grid.face_sum(lambda side, other: weight * (spreading(other) - spreading(side)))
-    return dot(upwind, state.test) * grid.dx + minus_gradient(state, potential)
+    return grid.centre_form(upwind, state.test, state.wet) + minus_gradient(state, potential)
 
 
 def divergence_damping(state: State) -> Expr:
@@ -111,9 +121,11 @@ def divergence_damping(state: State) -> Expr:
     return _column_speed(state, state.cell_u) * state.grid.size / 3
 
 
-def lateral_mixing(state: State) -> Expr:
+def lateral_mixing(state: State) -> Form:
     """div(D viscosity grad(u)) / D along the layers, with free slip on walls and shores."""
-    return state.grid.face_sum(mixed_laterally(state, state.cell_u, state.grad_u))
+    grid = state.grid
+    force = grid.face_sum(mixed_laterally(state, state.cell_u, state.grad_u))
+    return grid.centre_form(force, state.test, state.wet)
 
 
 def advected(state: State, value: Expr, gradient: Expr | None) -> FaceRule:
@@ -123,7 +135,7 @@ def advected(state: State, value: Expr, gradient: Expr | None) -> FaceRule:
     """
     outflow = continuity.outflow(state, state.face_depth)
     face_value = transport.on_face(state.grid, value, gradient)
-    speed = _column_speed(state, state.grid.horizontal(state.cell_u + state.stokes))
+    speed = _column_speed(state, state.grid.along_mesh(state.cell_u + state.stokes))
     # With no gradient the jumps are far larger, and half the dissipation comes nearer the truth.
     width = (1 if gradient is None else 2) * avg(speed) * state.face_depth
     rule = transport.advection(value, face_value, outflow, width)
@@ -131,8 +143,12 @@ def advected(state: State, value: Expr, gradient: Expr | None) -> FaceRule:
 
 
 def mixed_laterally(state: State, value: Expr, gradient: Expr | None) -> FaceRule:
-    """What a face adds to the lateral mixing of a cell value."""
-    conductance = state.face_depth * avg(state.lateral_viscosity) * state.wet("+") * state.wet("-")
+    """What a face adds to the lateral mixing of a cell value.
+
+    It fades out before the drag of dry land sets in, which would else make the shore no-slip.
+    """
+    share = state.grid.store(shoreline.wetness(state.eta - state.bed, SLIP * state.min_depth))
+    conductance = state.face_depth * avg(state.lateral_viscosity) * share("+") * share("-")
     rule = transport.diffusion(state.grid, value, gradient, conductance)
     return lambda side, other: rule(side, other) / state.depth(side)
 

@@ -88,6 +88,7 @@ class PeakBalance(Balance):
         values = (action_flux, roller_flux, incident_flux, ray, current, [state.depth])
         gradient = grid.gradient(as_vector([part for v in values for part in v]), state.wet)
         slopes = [as_vector([gradient[i, :], gradient[i + 1, :]]) for i in range(0, 10, 2)]
+        slopes[:4] = [grid.inward(slope) for slope in slopes[:4]]
         tiny = 1e-6 * speed
         # Where rays cross, the direction jumps, and the fluxes fall back to first order.
         unbroken = 1 / (1 + dot(gradient[6, :], gradient[6, :]) * (grid.reach / KINK) ** 2)
@@ -109,11 +110,13 @@ class PeakBalance(Balance):
             grid.rate(self._turn) + pull[0] + dot(perp(self._direction), bending),
             grid.rate(self._frequency) + pull[1] - self._frequency_change(),
         ]
+        incident += grid.sheltered * (grid.outside("action", action_flux) - incident)
         entering = grid.open * leaving(-incident, grid.normal)
+        rolling_in = grid.side * leaving(-grid.outside("roller", roller_flux), grid.normal)
         return (
             sum(test[i] * change for i, change in enumerate(changes)) * grid.dx_cell
             + wave_fluxes.divergence(grid, test[0], action, velocity, self._grazing, entering)
-            + wave_fluxes.divergence(grid, test[1], roller, rolling, self._grazing, 0)
+            + wave_fluxes.divergence(grid, test[1], roller, rolling, self._grazing, rolling_in)
             + self._along_rays(as_vector([test[2], test[3]]), ray, (1 - lee) * slopes[3])
         )
 
@@ -135,7 +138,10 @@ class PeakBalance(Balance):
             lambda side, _: dot(avg(velocity), grid.normal(side)),
             self._grazing * avg(speed),
         )
-        entering = leaving(-(speed * self._turned(self._incident_ray[0]) + current), grid.normal)
+        ray = self._incident_ray + grid.sheltered * (
+            grid.outside("ray", value) - self._incident_ray
+        )
+        entering = leaving(-(speed * self._turned(ray[0]) + current), grid.normal)
         edges = dot(velocity, grid.normal) * (face_value - value)
-        edges += grid.open * entering * (face_value - self._incident_ray)
+        edges += grid.open * entering * (face_value - ray)
         return grid.face_form(test, faces, edges)

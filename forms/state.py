@@ -23,12 +23,18 @@ class State:
     height: Expr  # above the bed
 
     bed: Expr
+    bed_slope: Expr
     eta: Expr
     depth: Expr  # eta - bed where it is wet; at least half of min_depth on land
     stored_water: Expr  # eta - bed where it is wet; next to nothing on land
     wet: Expr  # 1 in water and 0 on land
+    afloat: Expr  # like `wet`, but fading over the depths that the cell spans: the waves' share
     min_depth: Expr
     sea_level: Expr  # beyond an open edge
+    outside_level: Expr  # on an open side: the level beyond, less `sea_level` and `set_down`
+    outside_flow: Expr  # on an open side: the depth mean of `lagrangian` beyond it
+    resisted: Expr  # on an open edge: the share of the outflow that Flather's condition resists
+    relief: Expr  # and what is taken off that, m/s
     radiating: Expr  # on an open edge: 1 if long waves leave, 0 if the level is held
     inflow: Expr  # from a river, on an edge, m2/s
     coriolis: Expr
@@ -44,7 +50,7 @@ class State:
     stokes: Expr  # the Stokes drift, averaged over the layer
 
     lagrangian: Expr  # u + stokes, which carries the water
-    cell_flow: Expr  # its mean over the cell
+    cell_flow: Expr  # its value at the centre of the cell
     u: Expr  # Eulerian
     cell_u: Expr  # u at the centre of the cell
     grad_u: Expr  # [i, j] is the derivative of u[i] along x[j], within the layer

@@ -14,6 +14,7 @@ from wavecurrent.meshes.boundaries import Boundary, mark_boundaries
 from wavecurrent.meshes.edges import Mask, centres
 from wavecurrent.meshes.projection import projection_of
 from wavecurrent.result import Array
+from wavecurrent.sides import find_sides
 
 
 def sample(mesh: Any, value: Any, key: str) -> Any:
@@ -47,6 +48,10 @@ def sample(mesh: Any, value: Any, key: str) -> Any:
 class Domain:
     """Where the water is, and where the sea lies."""
 
+    axis: Array | None = (
+        None  # for a transect that does not lie along x, its direction in each cell
+    )
+
     def __init__(
         self,
         mesh: Any,
@@ -64,6 +69,10 @@ class Domain:
         self.marked = mark_boundaries(mesh, boundaries, self.bed, sides, level)
         self.cells: int = mesh.comm.allreduce(mesh.cell_set.size)
         self.notes += self.marked.notes
+        self.sides = find_sides(mesh, self.marked, self.bed, level)
+        self.is_side = np.zeros_like(self.marked.is_open)
+        for side in self.sides:
+            self.is_side[side.rows] = True
 
     def sample(self, value: Any, key: str, level: float = np.inf) -> Any:
         """Like the function `sample`; values from a file are first put on the mesh's map."""
@@ -106,17 +115,31 @@ class Domain:
 
     @property
     def least_open_depth(self) -> float:
-        """Under the still level, over the open edges that are under it."""
+        """Under the still level, over the wet, open edges where the given waves apply."""
         depth = self._level - self.marked.edges.bed
-        return float(depth[self.marked.is_open & (depth > 0)].min(initial=np.inf))
+        return float(depth[self._seaward & (depth > 0)].min(initial=np.inf))
 
     @property
     def typical_open_depth(self) -> float:
-        """Under the still level, over the area of the open edges."""
+        """Under the still level, over the area of the open edges where the given waves apply."""
         edges = self.marked.edges
-        depth = np.maximum(self._level - edges.bed, 0) * self.marked.is_open
+        depth = np.maximum(self._level - edges.bed, 0) * self._seaward
         area = depth @ edges.length
         return float(depth**2 @ edges.length / area) if area else 1.0
+
+    @property
+    def _seaward(self) -> Mask:
+        """The open edges, but of each side only the outermost."""
+        seaward = self.marked.is_open & ~self.is_side
+        seaward[[side.rows[0] for side in self.sides]] = True
+        return seaward
+
+    def on_edges(self, values: Array) -> Array:
+        """Values of this rank's cells, inside each exterior edge of the whole mesh. Collective."""
+        edges, field = self.marked.edges, fd.Function(self.bed.function_space())
+        field.dat.data_wo[:] = values
+        mine = field.dat.data_ro_with_halos[edges.cell[edges.rank == self.mesh.comm.rank]]
+        return np.concatenate(self.mesh.comm.allgather(mine))
 
     def beside(self, name: str) -> Mask:
         """The cells that have an edge on the boundary of this name."""

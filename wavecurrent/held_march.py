@@ -38,19 +38,24 @@ class HeldMarch:
             velocity = state["lagrangian_velocity"]
             state["lagrangian_velocity"] = velocity + push[:, None, : velocity.shape[-1]]
         numbers = {name: value for name, value in result.numbers.items() if name == "first_forcing"}
-        self._model._simulation.restore(Checkpoint(Path(), None, result.sigma, state, numbers))
-        self._model._simulation.time = time
+        outside = {
+            name: values for name, values in result.outside.items() if "earlier_" not in name
+        }
+        simulation = self._model._simulation
+        simulation.hold_forcing(True)
+        try:
+            simulation.restore(Checkpoint(Path(), time, result.sigma, state, numbers, outside))
+        finally:
+            simulation.hold_forcing(False)
 
     def steps(self, end: float, step: float, controls: Controls) -> Generator[Result, None, None]:
         """The result of each step up to the time `end`. One that does not converge is halved."""
         simulation = self._model._simulation
-        grid = simulation.system.grid
-        grid.set_time(0.0)
-        vars(grid)["set_time"] = lambda time: None
+        simulation.hold_forcing(True)
         try:
             yield from islice(simulation.march([end], step, controls, each_step=True), 1, None)
         finally:
-            del vars(grid)["set_time"]
+            simulation.hold_forcing(False)
 
     def warnings(self, result: Result) -> tuple[str, ...]:
         """Those that these fields would get as a steady state."""

@@ -21,7 +21,7 @@ from wavecurrent.forms.constants import GRAVITY
 from wavecurrent.forms.drag import DragLaw, SoulsbyDrag, WaveWallDrag
 from wavecurrent.forms.formulation import Formulation
 from wavecurrent.forms.kpp import KPP
-from wavecurrent.forms.lateral import Smagorinsky
+from wavecurrent.forms.lateral import DEFAULT_LATERAL, Smagorinsky
 from wavecurrent.forms.mellor_yamada import MellorYamada
 from wavecurrent.forms.mixing import Closure, ConstantMixing
 from wavecurrent.forms.state import Term
@@ -32,6 +32,7 @@ from wavecurrent.output.checkpoint import read_checkpoint
 from wavecurrent.result import Result
 from wavecurrent.sea_state import GivenSea, Waves
 from wavecurrent.settings import Initial, Physics, Water
+from wavecurrent.side_transects import SideTransects
 from wavecurrent.simulation import Controls, Simulation
 from wavecurrent.timed import Clock, Timed
 from wavecurrent.tracer_values import TracerSampler
@@ -61,7 +62,7 @@ class Model:
         formulation: Formulation = VortexForce(),
         drag: DragLaw = SoulsbyDrag(),
         mixing: Closure | MellorYamada = KPP(),
-        lateral: Smagorinsky | float = Smagorinsky(),
+        lateral: Smagorinsky | float = DEFAULT_LATERAL,
         wind: Wind | None = None,
         atmosphere: Atmosphere | None = None,
         tracers: Mapping[str, Tracer] | None = None,
@@ -123,7 +124,7 @@ class Model:
         self._interfaces = layer_interfaces(int(layers), layer_spacing)
         sampler = TracerSampler(domain, air, self._depth, self._interfaces, physics.min_depth)
         values = {name: sampler.values(name, tracers[name]) for name in sorted(tracers)}
-        self._setting = Setting(domain, self._edges, air, values)
+        self._setting, self._named = Setting(domain, self._edges, air, values), named
         self._notes = domain.notes + self._clock.notes + self._edges.notes + sampler.notes
         self._notes += [
             f"atmosphere.pressure adds its inverse barometer to the level in the series of {name}"
@@ -297,7 +298,12 @@ class Model:
 
     @cached_property
     def _simulation(self) -> Simulation:
-        return Simulation(self._setting, self._interfaces, self._physics, self._first, self._budget)
+        physics, sides = self._physics, None
+        if self._domain.sides and (physics.waves or physics.wind):
+            sides = SideTransects(self._domain, self._named, self._interfaces, physics, self._first)
+        return Simulation(
+            self._setting, self._interfaces, physics, self._first, self._budget, sides
+        )
 
 
 def _stops(time: float, end: float, intervals: Sequence[float]) -> Iterator[float]:

@@ -41,6 +41,7 @@ class Result:
     notes: tuple[str, ...] = ()  # warnings
     mean_from: float | None = None  # if the fields are means, from this time to `time`
     tracers: dict[str, str | None] = field(default_factory=dict)  # among `fields`, with their units
+    outside: dict[str, Array] = field(default_factory=dict)  # the state beyond the open sides
 
     def __repr__(self) -> str:
         if self.mean_from is not None:

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from wavecurrent.discrete.diagnostics import Diagnostics
 from wavecurrent.discrete.equations import Equations, Setting
-from wavecurrent.discrete.grid import LayeredGrid
+from wavecurrent.discrete.grid import Frame, LayeredGrid
 from wavecurrent.discrete.system import System
 from wavecurrent.discrete.tracer_bounds import TracerBounds
 from wavecurrent.discrete.unknowns import CellUnknowns
@@ -22,7 +22,12 @@ from wavecurrent.solvers import stability
 from wavecurrent.solvers.krylov import Krylov
 from wavecurrent.solvers.marching import Marcher
 from wavecurrent.solvers.options import Options
-from wavecurrent.solvers.steady import Progress, settle
+from wavecurrent.solvers.steady import Progress, correct_defects, settle
+
+if TYPE_CHECKING:
+    from wavecurrent.side_transects import SideTransects
+
+ROUGH_WAVES = 1e-3  # the relative change that ends the first sweeps of a steady solve
 
 
 @dataclass(frozen=True)
@@ -58,12 +63,16 @@ class Simulation:
         physics: Physics,
         start: Sequence[Array],
         budget: bool,
+        sides: "SideTransects | None" = None,
     ) -> None:
         """`start` is the level and the two components of the current, in each cell."""
         domain, edges = setting.domain, setting.edges
         self._domain, self._physics, self._budget = domain, physics, budget
-        kinds = np.column_stack([domain.marked.on_faces(domain.marked.is_open), edges.river])
-        grid = LayeredGrid(domain.mesh, interfaces, kinds)
+        self._sides, marked = sides, domain.marked
+        is_side = marked.on_faces(domain.is_side & (sides is not None))
+        kinds = np.column_stack([marked.on_faces(marked.is_open), edges.river, is_side])
+        frame = None if domain.axis is None else Frame(domain.axis, domain.centres)
+        grid = LayeredGrid(domain.mesh, interfaces, kinds, frame)
         equations = Equations(physics, setting, grid)
         self.system = system = System(equations, start[0] - domain.bed.dat.data_ro)
         self._cells = CellUnknowns(system)
@@ -81,14 +90,18 @@ class Simulation:
         self._marcher: Marcher | None = None  # the one that may move `x` on
         self._status: dict[str, Any] = {}
 
-    def settle(self, controls: Controls, *, check_stability: bool) -> None:
-        """Solve for the steady state."""
+    def settle(self, controls: Controls, *, check_stability: bool, time: float = 0.0) -> None:
+        """Solve for the steady state under the forcing of `time`."""
         system = self.system
         fresh, eased = self._forcing is None, system.equations.eased
         fallback = self._new_waves and not fresh
+        notes: tuple[str, ...] = ()
+        if self._sides:
+            notes = self._sides.settle(controls)
+            self._sides.hand_over(system.grid, 0)
         krylov, forcing = self._begin(controls, steady=True)
         system.grid.unsteady.assign(0)
-        system.grid.set_time(0)
+        system.grid.set_time(time)
         self.time, self._past, self._marcher = None, ([], {}), None
         system.update(self.x)
         volume = system.sum(system.water().sum())
@@ -117,7 +130,7 @@ class Simulation:
         if fallback and not progress.converged:
             controls.say("trying again, from still water")
             self.x, self._forcing = system.first_guess(self._level), None
-            return self.settle(controls, check_stability=check_stability)
+            return self.settle(controls, check_stability=check_stability, time=time)
         if not progress.converged and progress.iterations < controls.max_iterations:
             controls.say("trying again, from a more viscous flow")
             progress = attempt(start, eased=eased(again=True), after=progress)
@@ -134,16 +147,29 @@ class Simulation:
             )
         self._tracers.clip(self.x)
         if check_stability and system.grid.dimension == 2:
-            self._status["notes"] = stability.check(krylov, self.x, controls.say)
-        self._status["converged"] = True
+            notes += stability.check(krylov, self.x, controls.say)
+        self._status |= {"converged": True, "notes": notes}
 
-    def march(
-        self, stops: Iterable[float], step: float | None, controls: Controls, *, each_step: bool
-    ) -> Iterator[Result]:
-        """The results now and at each stop, or after each step."""
+    @property
+    def residual(self) -> float:
+        """That of the last iteration, relative to the forcing."""
+        return float(self._status.get("residual", np.inf))
+
+    def marcher(self, step: float | None, controls: Controls) -> Marcher:
+        """One that goes on from the unknowns as they are."""
+        grid, sides = self.system.grid, self._sides
+        if sides:
+            sides.begin_march(controls)
+            sides.hand_over(grid, self.time or 0.0)
+
+        def follow(time: float) -> None:
+            if sides:
+                sides.follow(time)
+                sides.hand_over(grid, time, on_trial=True)
+
         krylov, forcing = self._begin(controls, steady=False)
         self.time = self.time or 0.0
-        self.system.grid.unsteady.assign(1)
+        grid.unsteady.assign(1)
         marcher = Marcher(
             krylov,
             self._tracers,
@@ -153,9 +179,24 @@ class Simulation:
             forcing=forcing,
             tolerance=controls.tolerance,
             max_iterations=controls.max_iterations,
+            before_step=follow,
         )
         if self._past[0]:
             marcher.recall(*self._past)
+        return marcher
+
+    def reach(self, marcher: Marcher) -> None:
+        """Take the unknowns that a marcher has come to."""
+        self.x, self.time, self._stepped = marcher.x, marcher.time, True
+        self._past = marcher.memory()
+        if self._sides:
+            self._sides.keep()
+
+    def march(
+        self, stops: Iterable[float], step: float | None, controls: Controls, *, each_step: bool
+    ) -> Iterator[Result]:
+        """The results now and at each stop, or after each step."""
+        marcher = self.marcher(step, controls)
         self._status, self._stepped = {"converged": True}, False
         self._marcher = marcher
         yield self.result()
@@ -168,8 +209,7 @@ class Simulation:
                     )
                 self._status["converged"] = self._stepped = False
                 marcher.advance(stop)
-                self.x, self.time, self._stepped = marcher.x, marcher.time, True
-                self._past = marcher.memory()
+                self.reach(marcher)
                 self._status = {
                     "converged": True,
                     "iterations": marcher.iterations,
@@ -183,30 +223,59 @@ class Simulation:
                 if each_step or marcher.time >= stop:
                     yield self.result()
 
+    def hold_forcing(self, held: bool) -> None:
+        """While it is held, a march has the tides and the series of time zero."""
+        self.system.grid.held = held
+        if self._sides:
+            self._sides.simulation.hold_forcing(held)
+
     def change_waves(self) -> None:
         """Follow a change to the physics' waves. The clock goes back to zero."""
         self.system.equations.state.min_depth.assign(self._physics.min_depth)
         self.system.grid.set_time(0)
         self.time, self._past, self._status, self._new_waves = None, ([], {}), {}, True
         self._marcher = None
+        if self._sides:
+            self._sides.simulation.change_waves()
 
     def restore(self, checkpoint: Checkpoint) -> None:
         """The inverse of what `result` gives a checkpoint."""
         levels = self.system.grid.levels
         if len(checkpoint.sigma) != len(levels) or not np.allclose(checkpoint.sigma, levels - 1):
             raise InputError(f"{checkpoint.path} has other layers; use those of its run", "mesh")
+        try:
+            self.take_up(checkpoint.state, checkpoint.numbers, checkpoint.time)
+        except InputError as error:
+            raise InputError(f"{checkpoint.path}: {error}") from error
+        if sides := self._sides:
+            if not sides.restore(checkpoint.outside, self.time):
+                sides.start_from(self.time)
+            sides.hand_over(self.system.grid, self.time or 0.0)
+
+    def saved(self) -> tuple[dict[str, Array], dict[str, float]]:
+        """The unknowns in each cell, now and earlier, and the numbers that go with them."""
+        earlier, numbers = self._past
+        forcing = {} if self._forcing is None else {"first_forcing": self._forcing}
+        state = {
+            f"earlier_{index}.{name}": values
+            for index, x in enumerate(earlier)
+            for name, values in self._cells.to_cells(x).items()
+        }
+        return state | self._cells.to_cells(self.x), numbers | forcing
+
+    def take_up(
+        self, state: Mapping[str, Array], numbers: Mapping[str, float], time: float | None
+    ) -> None:
+        """The inverse of `saved`."""
         states: dict[str, dict[str, Array]] = {}
-        for name, values in checkpoint.state.items():
+        for name, values in state.items():
             group, _, name = name.rpartition(".")
             if group != "mean":  # which is the output's
                 states.setdefault(group, {})[name] = values
-        try:
-            self.x, *earlier = (self._cells.from_cells(states[key]) for key in sorted(states))
-        except InputError as error:
-            raise InputError(f"{checkpoint.path}: {error}") from error
+        self.x, *earlier = (self._cells.from_cells(states[key]) for key in sorted(states))
         self._tracers.hold(self.x)
-        numbers = dict(checkpoint.numbers)
-        self.time, self._forcing = checkpoint.time, numbers.pop("first_forcing", None)
+        numbers = dict(numbers)
+        self.time, self._forcing = time, numbers.pop("first_forcing", None)
         self._past, self._status, self._stepped = (earlier, numbers), {}, False
         self._new_waves, self._marcher = False, None
         self.system.grid.set_time(self.time or 0.0)
@@ -214,14 +283,8 @@ class Simulation:
     def result(self) -> Result:
         """The fields for the unknowns as they are."""
         system = self.system
-        earlier, numbers = self._past
         units = self._physics.waves.units if self._physics.waves else {}
-        forcing = {} if self._forcing is None else {"first_forcing": self._forcing}
-        state = {
-            f"earlier_{index}.{name}": values
-            for index, x in enumerate(earlier)
-            for name, values in self._cells.to_cells(x).items()
-        } | self._cells.to_cells(self.x)
+        state, numbers = self.saved()
         system.update(self.x)
         fields = self._diagnostics.evaluate(steady=self.time is None, stepped=self._stepped)
         return Result(
@@ -231,7 +294,8 @@ class Simulation:
             time=self.time,
             fields=fields,
             state=state,
-            numbers=numbers | units | forcing,
+            numbers=numbers | units,
+            outside=self._sides.saved() if self._sides else {},
             tracers={name: tracer.units for name, tracer in self._physics.tracers.items()},
             unknowns=int(system.sum(len(self.x))),
             max_speed=system.max(np.hypot(fields["u"], fields["v"])),
@@ -257,7 +321,7 @@ class Simulation:
                 self.x, still = last.copy(), self.x
                 if waves:
                     self.x[waves.rows] = still[waves.rows]
-                    self._spread_waves(self._solver, controls)
+                    self._spread_waves(self._solver, controls, steady=steady)
         return self._solver, self._forcing
 
     def _start(self, krylov: Krylov, controls: Controls, *, steady: bool) -> None:
@@ -268,7 +332,7 @@ class Simulation:
         # state is nearer to one in which the current cancels the drift.
         for _ in range(0 if not self._physics.waves else 1 if steady else 2):
             if "waves" in system.groups:
-                self._spread_waves(krylov, controls)
+                self._spread_waves(krylov, controls, steady=steady)
             if not steady:
                 system.update(self.x)
                 current = self._cell_velocity + equations.state.stokes
@@ -290,7 +354,14 @@ class Simulation:
         self.x = progress.x
         return progress
 
-    def _spread_waves(self, krylov: Krylov, controls: Controls) -> None:
+    def _spread_waves(self, krylov: Krylov, controls: Controls, *, steady: bool = True) -> None:
+        """Solve for the waves over the water as it is; roughly, if a `steady` solve follows."""
+        if any(block.balance.swept for block in self.system.equations.blocks.values()):
+            goal = ROUGH_WAVES if steady else controls.tolerance
+            self.x, change = correct_defects(krylov, self.x, self.system.groups["waves"], goal)
+            controls.say(f"waves, swept to a change of {change:.0e}")
+            if change <= (10 * goal if steady else goal):
+                return
         progress = self._settle_alone("waves", krylov, controls, 0)
         if not progress.residual < 1:
             raise SolveError(

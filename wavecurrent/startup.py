@@ -1,6 +1,7 @@
 """Starts MPI and Firedrake for a command. On a transect, that is most of the wait."""
 
 import atexit
+import ctypes
 import gc
 import os
 import sys
@@ -10,6 +11,14 @@ from wavecurrent.console import RANK_VARIABLES, Console
 # A process that no launcher started needs neither Open MPI's daemon nor its search for networks.
 _ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
 _PLOTS = "firedrake.pyplot"  # Firedrake imports it, and so matplotlib, but can do without
+_MALLOC_LIMITS = {-1: 256 << 20, -3: 32 << 20}  # bytes: M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
+
+
+def _reuse_freed_memory() -> None:
+    """By default glibc hands each large array back to the system, which must clear it anew."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        for parameter, limit in _MALLOC_LIMITS.items():
+            mallopt(parameter, limit)
 
 
 def start_firedrake(console: Console) -> None:
@@ -17,6 +26,7 @@ def start_firedrake(console: Console) -> None:
     if "firedrake" in sys.modules:
         return console.start_mpi()
     os.environ["OMP_NUM_THREADS"] = "1"
+    _reuse_freed_memory()
     launched = any(name in os.environ for name in (*RANK_VARIABLES, "SLURM_PROCID"))
     added = {name: _ALONE[name] for name in _ALONE if not launched and name not in os.environ}
     os.environ.update(added)

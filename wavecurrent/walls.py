@@ -12,7 +12,7 @@ from wavecurrent.result import Array
 
 FIELDS = ("depth", "ubar", "vbar", "ubar_stokes", "vbar_stokes")
 REACH = 0.25  # of a wall's length, or of the mesh's width if less: how far off it turns a current
-TURNED_SHARE = 0.25  # of the main current: the least flow to or from a wall that counts
+TURNED_SHARE = 0.2  # of the main current: the least flow to or from a wall that counts
 TURNED_SPEED = 0.03  # m/s: the same, whatever the main current
 FASTEST_AREA = 0.02  # the part of an area whose speed stands for it, so that no one cell does
 LANDWARD = 45.0  # degrees: a wall that faces more nearly away from the sea is the shore

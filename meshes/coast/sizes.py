@@ -10,11 +10,13 @@ from wavecurrent.meshes.coast.plan import DRY_MARGIN, Plan
 from wavecurrent.meshes.projection import Array
 from wavecurrent.meshes.refinement import EQUILATERAL, GROWTH
 
-CELL_BUDGET = 10_000  # the most triangles that a mesh has by default
+CELL_BUDGET = 12_000  # the most triangles that a mesh has by default
 LEAST_CELLS = 2_000  # and the fewest
-CELLS_ACROSS = 12  # the surf zone, which the default aims at
+CELLS_ACROSS = 14  # the surf zone, which the default aims at
 DEPTH_POWER = 2.0  # beyond the surf zone, sizes grow as this power of the depth
 SLOPE_FACTORS = (0.7, 2.5)  # on the size, for the steepest and the flattest parts of the surf zone
+AT_THE_SHORE = 0.5  # on the size at the water's edge, where the last waves break within a few cells
+SHORE_DEPTH = 0.4  # of the surf zone's greatest depth: where that factor has risen to 1
 COARSEST = 3.0  # the greatest size, over that of as many equal cells
 
 
@@ -76,6 +78,7 @@ class Grading:
         total, weight = (chart.smoothed(v * 1.0, self.width / 4) for v in (slope * surf, surf))
         slope = np.where(weight > 1e-6, total / weight.clip(1e-6), mean_slope)
         relative = relative_sizes(np.where(chart.sea, depth, 0), self.fine_depth, slope, mean_slope)
+        relative *= np.interp(depth / self.fine_depth, (0, SHORE_DEPTH), (AT_THE_SHORE, 1))
         self._relative = np.where(chart.sea, chart.extended(relative), np.inf)
 
     def default_cells(self) -> int:

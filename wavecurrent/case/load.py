@@ -24,7 +24,7 @@ from wavecurrent.case.values import convert, to_toml
 from wavecurrent.errors import InputError
 from wavecurrent.field_names import ACTIVE_TRACERS
 from wavecurrent.forms.equation_of_state import HALINE_CONTRACTION, THERMAL_EXPANSION
-from wavecurrent.forms.lateral import Smagorinsky
+from wavecurrent.forms.lateral import DEFAULT_LATERAL, Smagorinsky
 from wavecurrent.forms.roller import Roller
 from wavecurrent.inputs.scalar_files import read_atmosphere_field
 from wavecurrent.meshes.beds import read_field
@@ -138,7 +138,7 @@ def _physics(case: Reader, wave_model: str | None) -> dict[str, Any]:
         "extra": _extra(case["forcing"]),
         "drag": case["drag"].choose(),
         "mixing": case["mixing"].choose(),
-        "lateral": _lateral(case["mixing"]),
+        "lateral": _lateral(case["mixing"], case.resolved["version"]),
         "wind": _wind(case["wind"]) if "wind" in case else None,
         "atmosphere": _atmosphere(case["atmosphere"]) if case.given.get("atmosphere") else None,
         "initial": Initial(**_with_fields(case["initial"], sections.InitialState, read_field)),
@@ -211,7 +211,7 @@ def _extra(table: Reader) -> list[Callable[..., Any]]:
     return list(terms.values())
 
 
-def _lateral(table: Reader) -> float | Smagorinsky:
+def _lateral(table: Reader, version: int) -> float | Smagorinsky:
     given = table.build(sections.Lateral)
     if not isinstance(given.lateral, str):
         return given.lateral
@@ -221,7 +221,11 @@ def _lateral(table: Reader) -> float | Smagorinsky:
     except InputError as error:
         raise InputError(f"smagorinsky_{error}", "mixing.smagorinsky_coefficient") from error
     table.resolved["smagorinsky_coefficient"] = law.coefficient
-    return law
+    stirring = given.wave_coefficient
+    if version > 1 and stirring is None and coefficient is None and "lateral" not in table:
+        stirring = table.resolved["wave_coefficient"] = DEFAULT_LATERAL.wave_coefficient
+    with table.keyed():
+        return replace(law, wave_coefficient=stirring or 0.0)
 
 
 def _wind(table: Reader) -> Wind:

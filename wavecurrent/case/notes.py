@@ -18,8 +18,8 @@ def unused_keys(data: dict[str, Any], layers: int) -> list[str]:
         f"{name}.{key}" for name, table in data.items() if type(table) is dict for key in table
     ]
     shapes = ("forcing.breaking_", "forcing.streaming_", "forcing.surface_fraction")
-    of_waves = ("forcing.formulation", "mixing.breaking_", *shapes)
-    lateral = ("mixing.lateral", "mixing.smagorinsky_coefficient")
+    of_waves = ("forcing.formulation", "mixing.wave_", "mixing.breaking_", *shapes)
+    lateral = ("mixing.lateral", "mixing.smagorinsky_coefficient", "mixing.wave_coefficient")
     vertical = [key for key in given if key.startswith(("mesh.layer_", "mixing.", *shapes))]
     if data.get("forcing", {}).get("streaming_shape") == "none":  # which removes the force itself
         vertical.remove("forcing.streaming_shape")
@@ -44,9 +44,7 @@ def unused_keys(data: dict[str, Any], layers: int) -> list[str]:
             key for key in roller if model in GIVEN_WAVES and key.endswith("sin_beta")
         ],
         **_of_tracers(data, layers),
-        "a run in time": [
-            key for key in given if "time" in data and key in _OF_STEADY_SOLVES
-        ],
+        "a run in time": [key for key in given if "time" in data and key in _OF_STEADY_SOLVES],
         "a steady solve": [
             key for key in given if "time" not in data and key.endswith(("every", "mean_from"))
         ],

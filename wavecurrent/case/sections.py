@@ -117,6 +117,7 @@ class Extra:
 class Lateral:
     lateral: float | str = "smagorinsky"
     smagorinsky_coefficient: float | None = None
+    wave_coefficient: float | None = None
 
     def __post_init__(self) -> None:
         if isinstance(self.lateral, str):
@@ -127,11 +128,10 @@ class Lateral:
                 )
             return
         check_number("lateral", self.lateral, 0)
-        if self.smagorinsky_coefficient is not None:
-            raise InputError(
-                'smagorinsky_coefficient needs lateral = "smagorinsky"; set that, or remove it',
-                "smagorinsky_coefficient",
-            )
+        for key in ("smagorinsky_coefficient", "wave_coefficient"):
+            if getattr(self, key) is not None:
+                problem = f'{key} needs lateral = "smagorinsky"; set that, or remove it'
+                raise InputError(problem, key)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -126,7 +126,7 @@ def _at_odds_with(place: Place, value: Any) -> tuple[str, ...]:
     """The keys beside `place` that would be refused with this value of it."""
     match ".".join(place):
         case "mixing.lateral" if value != "smagorinsky":
-            return ("smagorinsky_coefficient",)
+            return ("smagorinsky_coefficient", "wave_coefficient")
         case "water.equation_of_state" if value == "teos-10":
             return ("thermal_expansion", "haline_contraction")
         case "waves.spectrum" if value != JONSWAP:

@@ -11,7 +11,7 @@ from wavecurrent.model import Model
 from wavecurrent.result import Result
 from wavecurrent.richardson import mesh_error
 
-PEAK_ITERATIONS = 40  # that peak waves get on triangles, if directional ones may take their place
+PEAK_ITERATIONS = 30  # that peak waves get on triangles, if directional ones may take their place
 COARSE_ITERATIONS = 100  # the most for the solve that estimates the mesh's error
 LARGE_MESH_ERROR = 0.2
 DIRECTIONAL = 'waves.model="directional"'

@@ -34,7 +34,7 @@ class Diagnostics:
         w, w_stokes = continuity.vertical_velocities(state)
         flat = {"hrms": ufl.sqrt(abs(8 * waves.energy / GRAVITY))}
         for names, vector in (
-            (("ubar", "vbar"), grid.depth_mean(equations.output_u)),
+            (("ubar", "vbar"), grid.depth_mean(state.cell_u)),
             (("ubar_stokes", "vbar_stokes"), waves.transport / state.depth),
             (("bed_stress_x", "bed_stress_y"), density * state.bed_stress),
         ):
@@ -51,7 +51,7 @@ class Diagnostics:
                 flat[f"{name}_dissipation"] = density * getattr(waves, f"{name}_dissipation")
             flat["roller_energy"] = density * waves.roller_energy
         layered = ("u", "v", "w", "u_stokes", "v_stokes", "w_stokes", "viscosity")
-        values = (*equations.output_u, w, *state.stokes, w_stokes, equations.viscosity)
+        values = (*state.cell_u, w, *state.stokes, w_stokes, equations.viscosity)
         in_layers = dict(zip(layered, values, strict=True))
         if state.tracers:
             in_layers["diffusivity"] = equations.tracers.diffusivity

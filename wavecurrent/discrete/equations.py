@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import ufl
+from ufl.constantvalue import Zero
 from ufl.core.expr import Expr
 
 from wavecurrent.air_forcing import AirForcing
@@ -19,13 +20,14 @@ from wavecurrent.discrete.tracers import TracerEquations
 from wavecurrent.domain import Domain
 from wavecurrent.edge_forcing import EdgeForcing
 from wavecurrent.errors import InputError
-from wavecurrent.forms import buoyancy, continuity, drag, mixing, momentum, shoreline
+from wavecurrent.forms import buoyancy, continuity, drag, local_waves, mixing, momentum, shoreline
 from wavecurrent.forms.balance import Balance
 from wavecurrent.forms.checks import attempt, scalar_law
 from wavecurrent.forms.constants import GRAVITY
 from wavecurrent.forms.formulation import Formulation
 from wavecurrent.forms.lateral import Smagorinsky
 from wavecurrent.forms.mellor_yamada import FIRST_STIRRING, MellorYamada, Turbulence
+from wavecurrent.forms.side_outflow import SideOutflow
 from wavecurrent.forms.state import State, Term
 from wavecurrent.forms.tracers import TracerValues
 from wavecurrent.forms.wave_groups import WaveGroups
@@ -38,6 +40,7 @@ from wavecurrent.wind import Wind
 
 BLUR = 0.02  # m/s: times the cell's width, the unit of a lateral viscosity that helps a solve
 STIR = 2.5e-4  # m/s: times the depth, the same for a vertical one
+WIDEN = 0.1  # times the waves' height, the same for a wider fade of their forcing at the shore
 
 
 class Setting(NamedTuple):
@@ -69,7 +72,7 @@ class Equations:
         self.formulation = physics.formulation if physics.waves else Formulation()
         self.blocks: dict[str, Block] = {}
         self.forces: dict[str, ufl.Form] = {}
-        self._blur = grid.constant(1.0)
+        self._blur, self._swash = grid.constant(1.0), grid.constant(1.0)
         self.turbulence: Turbulence | None = None
         self._describe(physics, setting.edges)
         self._share = grid.constant(float(self.formulation.carries_stokes))
@@ -77,6 +80,7 @@ class Equations:
             self._add_water()
             self.water_steps = list(self.steps)
             self._add_air(setting.air)
+            self._add_flow()
             self._add_waves(physics)
             self._add_current()
             any_open = self._domain.marked.any_open
@@ -100,9 +104,11 @@ class Equations:
 
     def eased(self, *, again: bool) -> list[tuple[Expr, float]]:
         """Constants that a steady solve does well to start from these larger values."""
-        eased = [(self._blur, 200.0)] if again else []
+        first_blur = 10.0 if self.grid.dimension == 2 else 1.0
+        eased = [(self._blur, 200.0 if again else first_blur)]
         if waves := self.physics.waves:
-            eased.append((self.state.min_depth, waves.height / (1 if again else 4)))
+            eased.append((self.state.min_depth, waves.height / (1 if again else 20)))
+            eased.append((self._swash, 11.0))
         if self.turbulence:
             eased.append((self.turbulence.stirring, FIRST_STIRRING))
         return eased
@@ -114,6 +120,10 @@ class Equations:
         state.x, state.y = grid.centre
         state.bed = grid.function(flat=True)
         grid.write(state.bed, self._domain.bed.dat.data_ro)
+        with grid.stage() as steps:
+            state.bed_slope = grid.gradient(state.bed)
+        for step in steps:
+            step()
         state.min_depth = grid.constant(physics.min_depth)
         state.sea_level, state.radiating, state.inflow = grid.varying_by_face(edges.at)
         state.coriolis = grid.constant(water.coriolis)
@@ -156,19 +166,32 @@ class Equations:
         state, unit = self.state, copy(self.state)
         groups = WaveGroups(state, waves.height, waves.mean_height(self._domain))
         unit.waves = replace(state.waves, energy=self.grid.constant(1.0))
-        state.sea_level += groups.bound_level(self.formulation.set_down(unit))
+        bound = groups.bound_level(self.formulation.set_down(unit))
+        state.sea_level += (1 - self.grid.side) * bound
         self._add_blocks("groups", {"wave groups": groups})
 
     def _add_blocks(self, group: str, balances: Mapping[str, Balance]) -> None:
         for name, balance in balances.items():
             self.blocks[name] = Block(balance, group, balance.grid, list(self.steps))
 
+    def _add_flow(self) -> None:
+        grid, state = self.grid, self.state
+        state.cell_flow = grid.at_centres(state.lagrangian, state.wet)
+        state.outside_flow = grid.outside("flow", grid.depth_mean(state.cell_flow))
+        state.resisted, state.relief = 1, 0
+        if not isinstance(grid.side, Zero):
+            outflow = SideOutflow(state)
+            state.resisted, state.relief = outflow.share, outflow.relief
+            self._add_blocks("sides", {"open sides": outflow})
+
     def _add_waves(self, physics: Physics) -> None:
         grid, state = self.grid, self.state
-        state.cell_flow = grid.store(state.lagrangian)
         if physics.waves is None:
             state.waves = calm(grid, state.depth)
             return
+        height = grid.varying(lambda _: physics.waves.height if physics.waves else 0.0)
+        widening = (self._swash - 1) * WIDEN * height
+        state.afloat = grid.store(local_waves.afloat(state, height, widening))
         state.waves, balances = physics.waves.equations(state, self.formulation, self._domain)
         self._add_blocks("waves" if physics.waves.travels else "growth", balances)
 
@@ -177,17 +200,13 @@ class Equations:
         state.set_down = grid.store(self.formulation.set_down(state))
         state.stokes = grid.store_in_layers(self.formulation.stokes_drift(state))
         state.u = state.lagrangian - state.stokes
-        depth = shoreline.face_depth(state.eta, state.bed, state.min_depth)
-        state.face_depth = grid.store_on_faces(depth)
-        # The mean's error comes from the shear of the Lagrangian velocity, which is the unknown.
+        state.face_depth = grid.store_on_faces(continuity.face_depth(state, state.eta))
         both = ufl.as_vector([*state.cell_flow, *state.stokes])
         gradient = grid.gradient(both, state.wet)
         lagrangian, stokes = (ufl.as_tensor([gradient[i, :], gradient[i + 1, :]]) for i in (0, 2))
         state.grad_u = lagrangian - stokes
-        # Where a cell's neighbours lie unevenly, taking the error off would feed short eddies.
-        trusted = grid.evenness(state.wet) * lagrangian
-        state.cell_u = grid.store(grid.at_centre(state.cell_flow, trusted) - state.stokes)
-        self.output_u = grid.at_centre(state.cell_flow, lagrangian) - state.stokes
+        state.cell_u = grid.store(state.cell_flow - state.stokes)
+        state.outside_level = grid.outside("level", state.eta - state.set_down)
         state.divergence = continuity.layer_divergence(state)
         state.omega = continuity.flow_through_layers(state)
         state.carried = grid.store(state.cell_u + self._share * state.stokes)

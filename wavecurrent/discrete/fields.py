@@ -38,6 +38,7 @@ class Fields:
         self.dimension = base.ufl_cell().topological_dimension
         self.columns = Columns(self.mesh, tables_of(base), np.diff(interfaces))
         self.steps: list[Step] = []
+        self.held = False
         self._timed: list[Callable[[float], object]] = []
         self._spaces: dict[tuple[Any, ...], Any] = {}
         self._flat: set[Any] = set()
@@ -75,9 +76,9 @@ class Fields:
         return field
 
     def set_time(self, time: float) -> None:
-        """Bring all that varies to this time."""
+        """Bring all that varies to this time; or, while the forcing is `held`, to time zero."""
         for update in self._timed:
-            update(time)
+            update(0.0 if self.held else time)
 
     def function(self, shape: tuple[int, ...] = (), *, flat: bool, on_faces: bool = False) -> Any:
         """A new field of cell values, or of a flat value on each face."""
@@ -132,9 +133,12 @@ class Fields:
         """The values that this rank owns, with an axis for the layers unless the field is flat."""
         return self._views(field)[0]
 
-    def write(self, field: Any, values: Array | float) -> None:
-        """Set the values that this rank owns, in the shape that `read` gives or one that fits."""
-        self._views(field)[1][...] = values
+    def write(self, field: Any, values: Array | float, part: slice = slice(None)) -> None:
+        """Set the values that this rank owns, in the shape that `read` gives or one that fits.
+
+        `part` picks some of the last axis.
+        """
+        self._views(field)[1][..., part] = values
         field.dat.halo_valid = False
 
     def _views(self, field: Any) -> tuple[Array, Array]:

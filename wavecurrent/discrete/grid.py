@@ -1,32 +1,49 @@
 """The grid that the forms are written on (see `forms.grid.Grid` for what each method means)."""
 
 import operator
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import firedrake as fd
 import numpy as np
 import ufl
 from ufl.algorithms import extract_coefficients
+from ufl.constantvalue import Zero
 from ufl.core.expr import Expr
 
 from wavecurrent.discrete.fields import Fields, joined, parted
+from wavecurrent.discrete.reconstruction import Reconstruction
 from wavecurrent.forms.grid import FaceRule
 from wavecurrent.kernels.elements import Part
 from wavecurrent.kernels.loops import Step
 from wavecurrent.result import Array
 
-UNEVEN = 0.05  # of a cell's width: how far off the centre of its neighbours it may lie
+
+class Frame(NamedTuple):
+    """Where the cells of a transect lie on the map: a row of x and y for each."""
+
+    axis: Array  # the unit vector along the transect
+    centres: Array
 
 
 class LayeredGrid(Fields):
     """A transect or a mesh of triangles, extruded from 0 at the bed to 1 at the surface."""
 
-    def __init__(self, base: Any, interfaces: Array, edges: Array) -> None:
-        """`edges` says of each face whether it is an open edge, and whether a river's."""
+    def __init__(
+        self, base: Any, interfaces: Array, edges: Array, frame: Frame | None = None
+    ) -> None:
+        """`edges` says of each face whether it is an open edge, a river's, and an open side's.
+
+        A transect with a `frame` lies along an open side of another grid.
+        """
         super().__init__(base, interfaces)
-        self._edges = edges
+        self._edges, self._frame = edges, frame
+        self._exchanged: dict[str, tuple[Fields, Any, Step | None]] = {}
+        self.axis = ufl.as_vector([1, 0])
+        if frame:
+            self.axis = self.function((2,), flat=True)
+            self.write(self.axis, frame.axis)
         self.levels = interfaces
         self.thickness = np.diff(interfaces)
         self.dx = ufl.dx(self.mesh, degree=(2, 0))
@@ -43,6 +60,11 @@ class LayeredGrid(Fields):
         self.open, self.river = (self.function(flat=True, on_faces=True) for _ in range(2))
         self.write(self.open, edges[:, 0])
         self.write(self.river, edges[:, 1])
+        self.side = self.sheltered = ufl.zero()
+        if base.comm.allreduce(bool(edges[:, 2].any())):
+            self.side = self.function(flat=True, on_faces=True)
+            self.write(self.side, edges[:, 2])
+            self.sheltered = self.outside("sheltered", self.side)
         self._measure_layers()
         with self.stage() as geometry:
             self._measure_cells()
@@ -60,11 +82,38 @@ class LayeredGrid(Fields):
 
     def horizontal(self, vector: Expr) -> Expr:
         """The x and y components of a vector of the layered mesh."""
-        return ufl.as_vector([vector[0], vector[1] if self.dimension == 2 else 0])
+        return vector[0] * self.axis if self.dimension == 1 else ufl.as_vector([*vector][:2])
+
+    def along_mesh(self, vector: Expr) -> Expr:
+        return ufl.dot(vector, self.axis) * self.axis if self.dimension == 1 else vector
+
+    def outside(self, name: str, value: Expr) -> Expr:
+        shape, flat = value.ufl_shape, self.is_flat(value)
+        if self._frame:
+            field = self.function(shape, flat=flat)
+            self._exchanged[name] = self, field, self.interpolation(value, field)
+        if isinstance(self.side, Zero):
+            return ufl.zero(*shape)
+        self._exchanged[name] = self, self.function(shape, flat=flat, on_faces=True), None
+        return self._exchanged[name][1]
+
+    def handed(self) -> dict[str, Array]:
+        """On a transect along a side, the values in each cell that `outside` has asked for."""
+        for *_, update in self._exchanged.values():
+            if update:
+                update()
+        return {name: grid.read(field) for name, (grid, field, _) in self._exchanged.items()}
+
+    def set_outside(self, values: Mapping[str, Array]) -> None:
+        """Take, on each face, what the transects along the sides have `handed`."""
+        for name, (grid, field, _) in self._exchanged.items():
+            grid.write(field, values[name.removeprefix("fan ")])
 
     def fan(self, count: int) -> "LayeredGrid":
-        fan = LayeredGrid(self.base, np.linspace(0, 1, count + 1), self._edges)
+        fan = LayeredGrid(self.base, np.linspace(0, 1, count + 1), self._edges, self._frame)
         fan.join(self)
+        self._exchanged |= {f"fan {name}": part for name, part in fan._exchanged.items()}
+        fan._exchanged = self._exchanged
         fan.inverse_step, fan.history = self.inverse_step, self.history
         return fan
 
@@ -142,9 +191,16 @@ class LayeredGrid(Fields):
         return self._by_column(value, ("above",), False, lambda a: a[:, above])
 
     def neighbours(self, value: Expr) -> Expr:
-        ring = np.array([np.roll(np.arange(self.layers), shift) for shift in (2, 1, -1, -2)]).T
+        ring = np.arange(-2, self.layers + 2) % self.layers
         source, field = self.store(value), self.function((4,), flat=False)
-        self.steps.append(lambda: self.write(field, self.read(source)[:, ring]))
+
+        def update() -> None:
+            padded = self.read(source).take(ring, axis=1)
+            windows = np.lib.stride_tricks.sliding_window_view(padded, 5, axis=1)
+            self.write(field, windows[..., :2], slice(0, 2))
+            self.write(field, windows[..., 3:], slice(2, 4))
+
+        self.steps.append(update)
         return field
 
     def between_interfaces(self, value: Expr) -> Expr:
@@ -181,6 +237,12 @@ class LayeredGrid(Fields):
         """Least squares over the neighbours: exact for a linear field, on any mesh."""
         return self._differences(value, weight, ufl.outer if value.ufl_shape else operator.mul)
 
+    def inward(self, gradient: Expr) -> Expr:
+        if self.dimension == 1:
+            return gradient
+        around = self.face_sum(lambda side, other: gradient(other) / self.length(side))
+        return gradient + self.beside_edge * (around * self.area / self._neighbours - gradient)
+
     def divergence(self, value: Expr, weight: Expr | None = None) -> Expr:
         return self._differences(value, weight, ufl.dot)
 
@@ -199,8 +261,10 @@ class LayeredGrid(Fields):
         """The vector whose products with the lines to the neighbours' centres best fit `along`."""
         inverse = self._inverse_moments(weight)
         return self.face_sum(
-            lambda side, other: ufl.dot(inverse(side), self._between(side, other))
-            * (weight * along(side, other) / self.length(side))
+            lambda side, other: (
+                ufl.dot(inverse(side), self._between(side, other))
+                * (weight * along(side, other) / self.length(side))
+            )
         )
 
     def _between(self, side: str, other: str) -> Expr:
@@ -261,9 +325,12 @@ class LayeredGrid(Fields):
 
     def _measure_cells(self) -> None:
         position = self.horizontal(ufl.SpatialCoordinate(self.mesh))
-        self.normal = normal = self.horizontal(ufl.FacetNormal(self.mesh))
+        self.normal = self.horizontal(ufl.FacetNormal(self.mesh))
         self.centre = self.store(position)
         self.offset = offset = position - self.centre
+        if self._frame:
+            self.centre = self.function((2,), flat=True)
+            self.write(self.centre, self._frame.centres)
 
         self.area = self.function(flat=True)
         test = fd.TestFunction(self.area.function_space())
@@ -273,35 +340,30 @@ class LayeredGrid(Fields):
         self.on_boundary = self._on_faces(lambda test: test / self.length * self.edges)
         self._least_squares = self._inverse_moments(1)
 
-        i, j, k = ufl.indices(3)
-        skew = ufl.as_tensor(offset[i] * normal[j] * offset[k], (i, j, k))
-        self._skew = self.face_sum(lambda side, _: skew(side), skew)
+        if self.dimension == 2:
+            self._reconstruction = Reconstruction(self)
         square = ufl.dot(offset, offset) / self.length
-        squares, edges = self.area * self.face_sum(
-            lambda side, _: ufl.as_vector([square(side), 0]),
-            ufl.as_vector([square, 1 / self.length]),
+        unreconstructed = self.open - self.side + self.river if self.dimension == 2 else 1
+        squares, edges, open_edges = self.area * self.face_sum(
+            lambda side, _: ufl.as_vector([square(side), 0, 0]),
+            ufl.as_vector([square, 1 / self.length, unreconstructed / self.length]),
         )
+        self._neighbours = self.store(ufl.max_value(self.dimension + 1 - edges, 1))
         self.size = self.store(self.area if self.dimension == 1 else ufl.sqrt(2 * self.area))
-        self.reach, self.beside_edge, self.spread = self.store_all(
+        self.reach, self.beside_edge, self.beside_sea, self.spread = self.store_all(
             ufl.sqrt(squares * self.dimension / (self.dimension + 1)),
             ufl.min_value(edges, 1),
+            ufl.min_value(open_edges, 1),
             squares * self.dimension / 6,  # the cell's mean of the square of the offset
         )
 
-    def at_centre(self, mean: Expr, gradient: Expr) -> Expr:
-        """A velocity at the cell's centre, from its mean over the cell in the velocity space.
-
-        On a triangle that mean is only first-order: the space cannot hold shear. This takes off
-        the error that the shear makes.
-        """
+    def at_centres(self, velocity: Expr, wet: Expr) -> Expr:
+        """A velocity of the current's element, stored at the centres of the cells."""
         if self.dimension == 1:
-            return mean
-        i, j, k = ufl.indices(3)
-        return mean - ufl.as_vector(self._skew[i, j, k] * gradient[j, k], i)
+            return self.store(velocity)
+        return self._reconstruction.at_centres(velocity, wet)
 
-    def evenness(self, weight: Expr) -> Expr:
-        """1 where a cell lies at the centre of its neighbours that have `weight`; else near 0."""
-        factor = weight("+") * weight("-") / self.length("+")
-        lines = self.face_sum(lambda side, other: factor * self._between(side, other))
-        lopsided = lines * (self.area / self.size)
-        return self.store(1 / (1 + ufl.dot(lopsided, lopsided) / UNEVEN**2))
+    def centre_form(self, force: Expr, test: Expr, wet: Expr) -> ufl.Form:
+        if self.dimension == 1:
+            return ufl.dot(force, test) * self.dx
+        return self._reconstruction.tested(force, test, wet)

@@ -3,31 +3,20 @@
 Each is the derivative of a form with every stored field held fixed.
 """
 
-from collections.abc import Callable
-from functools import cache
-from typing import Any
-
 import numpy as np
 import ufl
 
 from wavecurrent.discrete.equations import Block
 from wavecurrent.discrete.system import System
 from wavecurrent.forms import momentum
-from wavecurrent.kernels.matrices import Derivative, Matrix
+from wavecurrent.kernels.matrices import Derivative
 from wavecurrent.result import Array
 
 
-def block_matrix(block: Block) -> Callable[[], Any]:
-    """A function that gives a block's matrix for the fields as they are."""
+def block_derivative(block: Block) -> Derivative:
+    """Of a block's equations, or of their simplified form, by its own unknowns."""
     balance = block.balance
-
-    @cache
-    def built() -> tuple[Derivative, Matrix]:
-        form = balance.simplified or balance.residual
-        derivative = Derivative(form, balance.unknowns, block.grid.columns)
-        return derivative, Matrix(derivative.size, *derivative.places(), derivative.comm)
-
-    return lambda: built()[1].of(built()[0].assemble())
+    return Derivative(balance.simplified or balance.residual, balance.unknowns, block.grid.columns)
 
 
 class CurrentsJacobian:
@@ -46,10 +35,11 @@ class CurrentsJacobian:
         form = equations.currents + ufl.dot(damping, test) * grid.dx
         form -= momentum.advected_vertically(state, flow)
         viscosity = momentum.divergence_damping(state) * grid.constant(float(grid.layers > 1))
-        form += viscosity * space.divergence(flow) * space.divergence(test) * grid.dx
-        mean = ufl.cell_avg(flow)
+        mean, mean_test = space.mean_velocity, space.mean_test
+        spreading = space.divergence(flow, mean) * space.divergence(test, mean_test)
+        form += viscosity * spreading * grid.dx
         rules = [rule(state, mean, None) for rule in (momentum.advected, momentum.mixed_laterally)]
-        form -= grid.face_form(ufl.cell_avg(test), lambda *s: rules[0](*s) + rules[1](*s))
+        form -= grid.face_form(mean_test, lambda *s: rules[0](*s) + rules[1](*s))
         self.bands = bands = Derivative(form, space.function, grid.columns)
 
         units = grid.like(space.function)
@@ -61,7 +51,7 @@ class CurrentsJacobian:
         self._walls = bands.diagonal[unit[bands.owned_lines, 0] == 0]
 
         self._tested = grid.like(space.function)
-        rate = momentum.radiation_speed(state) / grid.length
+        rate = state.resisted * momentum.radiation_speed(state) / grid.length
         weight = grid.open * state.radiating * ufl.sqrt(rate)
         outflow = weight * ufl.dot(test, grid.normal) * grid.edges
         self._outflow, self._system = grid.assembly(outflow, self._tested), system

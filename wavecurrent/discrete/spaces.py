@@ -39,6 +39,8 @@ class CurrentSpace:
         self.function = fd.Function(self.space)
         self.velocity, self.eta = self.split(self.function)
         self.test, self.eta_test = self.split(fd.TestFunction(self.space))
+        self.mean_velocity, _ = self.split(self.function, mean=True)
+        self.mean_test, _ = self.split(fd.TestFunction(self.space), mean=True)
         self.velocities = sum(dat.data_ro.size for dat in self.function.dat[:-1])
         along_y = [Part("cell", True)] * (grid.dimension == 1)
         grid.columns.parts[self.space] = (Part("flux", True), *along_y, Part("cell", False))
@@ -64,17 +66,19 @@ class CurrentSpace:
         flat = [grid.read(on_faces) / grid.dimension**2, grid.read(grid.area)]
         return np.outer(np.concatenate(flat[: 3 - grid.dimension]), grid.thickness).ravel()
 
-    def split(self, mixed: Any) -> tuple[Expr, Expr]:
-        """The horizontal velocity and the level."""
+    def split(self, mixed: Any, *, mean: bool = False) -> tuple[Expr, Expr]:
+        """The horizontal velocity, or its `mean` over the cell, and the level."""
         *velocity, level = ufl.split(mixed)
+        if mean:
+            velocity = [ufl.cell_avg(part) for part in velocity]
         if self.grid.dimension == 1:
-            return ufl.as_vector(velocity), level
+            return velocity[0] * self.grid.axis + velocity[1] * ufl.perp(self.grid.axis), level
         return self.grid.horizontal(velocity[0]), level
 
-    def divergence(self, velocity: Expr) -> Expr:
-        """Within the layer, for the measure `dx`."""
-        offset, change = self.grid.offset, velocity - ufl.cell_avg(velocity)
-        return self.grid.dimension * ufl.dot(change, offset) / ufl.dot(offset, offset)
+    def divergence(self, velocity: Expr, mean: Expr) -> Expr:
+        """Within the layer, for the measure `dx`. `mean` is that of the velocity over the cell."""
+        offset = self.grid.offset
+        return self.grid.dimension * ufl.dot(velocity - mean, offset) / ufl.dot(offset, offset)
 
     def from_cells(self, velocity: Expr) -> Array:
         """The unknowns, in m/s, for a velocity that is given in the cells."""
@@ -83,7 +87,8 @@ class CurrentSpace:
         form = normal("+") * ufl.dot(ufl.avg(velocity), grid.normal("+")) * grid.faces
         form += normal * outward * grid.edges
         if grid.dimension == 1:
-            form += self.test[1] * velocity[1] * grid.dx_cell
+            across = ufl.perp(grid.axis)
+            form += ufl.dot(self.test, across) * ufl.dot(velocity, across) * grid.dx_cell
         grid.assembly(form, tested)()
         return self.free * grid.pack([tested])[: self.velocities] / (self.square * self.unit)
 

@@ -188,6 +188,13 @@ class System:
         columns = change[self.velocities].reshape(-1, self.grid.layers)
         columns /= np.maximum(np.abs(columns).max(axis=1, keepdims=True) / most, 1)
 
+    def shorten_levels(self, x: Array, change: Array) -> None:
+        """Cut a change down so that no column leaps across the water's edge, from either side."""
+        state = self.equations.state
+        excess = x[self.levels] - self.grid.read(state.bed)
+        most = float(state.min_depth) + 0.8 * np.abs(excess)
+        change[self.levels] = change[self.levels].clip(-most, most)
+
     def by_volume(self, x: Array, change: Array) -> Array:
         """A change to all the unknowns, cut down where it would flood or drain a column."""
         state, change = self.equations.state, change.copy()

@@ -38,7 +38,9 @@ class CellUnknowns:
         """The inverse of `to_cells`."""
         system, grid = self._system, self._system.grid
         x = np.zeros(len(system.scale))
-        shapes = {name: values.shape[1:] for name, values in self.to_cells(x).items()}
+        blank, blocks = self.to_cells(x), system.equations.blocks.values()
+        shapes = {name: values.shape[1:] for name, values in blank.items()}
+        cells = {n: blank[n] for b in blocks if b.balance.optional for n in b.balance.names} | cells
         for name in sorted(shapes.keys() | cells.keys()):
             if name not in cells or shapes.get(name) != cells[name].shape[1:]:
                 raise InputError(

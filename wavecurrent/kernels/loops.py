@@ -42,6 +42,16 @@ def library(source: str, comm: Any) -> Any:
     return ctypes.CDLL(compilation.make_so(_compiler(), source, "c", comm))
 
 
+def call(function: Any, *arguments: Any) -> None:
+    """Call a function of a `library` with whole numbers and contiguous arrays."""
+    function(
+        *(
+            ctypes.c_void_p(a.ctypes.data) if isinstance(a, np.ndarray) else ctypes.c_long(a)
+            for a in arguments
+        )
+    )
+
+
 @cache
 def _compiler() -> Any:
     """PyOP2's `load` would ask the compiler for its version again for each kernel."""

@@ -35,6 +35,7 @@ class Checkpoint(NamedTuple):
     sigma: Array  # of the layer interfaces
     state: dict[str, Array]
     numbers: dict[str, float]
+    outside: dict[str, Array]  # the state beyond the open sides, whole; or nothing
 
 
 class _PatientFile(io.FileIO):
@@ -120,6 +121,8 @@ def write_checkpoint(path: Path, result: Result, layout: Layout, label: Mapping[
         grid = layout.grid
         file["sigma"] = result.sigma
         file["nodes"], file["cells"], file["period"] = grid.nodes, grid.cells, grid.period
+        for name, values in result.outside.items():
+            file[f"outside/{name}"] = values
         for name, values in result.state.items():
             shape = (len(grid.cells), *values.shape[1:])
             chunks = (len(grid.cells), *[1] * (values.ndim - 1)) if all(shape) else None
@@ -161,7 +164,12 @@ def read_checkpoint(path: Path, mesh: Any) -> Checkpoint:
                 state[name][:, *column] = stored[:, *column][layout.places]
         numbers = {name: float(value) for name, value in file["numbers"].attrs.items()}
         time = float(file.attrs["time"]) if "time" in file.attrs else None
-        return Checkpoint(path, time, file["sigma"][:], state, numbers)
+        outside = {
+            f"{kind}/{name}": values[()]
+            for kind, group in file.get("outside", {}).items()
+            for name, values in group.items()
+        }
+        return Checkpoint(path, time, file["sigma"][:], state, numbers, outside)
 
 
 def _check(path: Path, layout: Layout) -> None:

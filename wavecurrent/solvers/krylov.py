@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from firedrake.petsc import PETSc
 
-from wavecurrent.discrete.jacobian import block_matrix
 from wavecurrent.discrete.system import Part, System
 from wavecurrent.errors import InputError
 from wavecurrent.result import Array
-from wavecurrent.solvers.options import Inverse, Options, block_solver
+from wavecurrent.solvers.blocks import block_inverse
+from wavecurrent.solvers.options import DEFAULTS, Options, block_solver
 from wavecurrent.solvers.two_level import TwoLevel
 
 NUDGE = 1e-7  # the largest change of any unknown in a finite difference
+BRIEF = 30  # iterations, at most, of a solve whose linearisation is not worth more
 SWEEPS = 6  # of Newton's method on a local block alone, at most
 BALANCED = 0.1  # a change so small that it ends them
 
@@ -28,13 +29,15 @@ class Krylov:
     def __init__(self, system: System, options: Mapping[str, Any]) -> None:
         self.system = system
         self.options = Options(options)
-        self.iterations = 0
-        self._matrices = {name: block_matrix(b) for name, b in system.equations.blocks.items()}
+        self.iterations, self.sufficed = (
+            0,
+            True,
+        )  # the last solve's count, and whether it did its job
         try:
             with self.options.inserted():
                 self._currents = TwoLevel(system)
                 self._blocks = {
-                    name: Inverse(f"{block.balance.solver or name}_", system.comm)
+                    name: block_inverse(name, block, self.options)
                     for name, block in system.equations.blocks.items()
                 }
                 self._outers = {p: self._outer(p) for p in (system.all, *system.groups.values())}
@@ -46,11 +49,20 @@ class Krylov:
         """Build the preconditioner from the fields as they are."""
         for name in part.names:
             if name in self._blocks:
-                self._blocks[name].take(self._matrices[name]())
+                self._blocks[name].update()
             else:
                 self._currents.update()
 
-    def solve(self, x: Array, residual: Array, right: Array, part: Part, accuracy: float) -> Array:
+    def solve(
+        self,
+        x: Array,
+        residual: Array,
+        right: Array,
+        part: Part,
+        accuracy: float,
+        *,
+        briefly: bool = False,
+    ) -> Array:
         """The change to `part` of `x` that changes its `residual` by `right`, to first order."""
         self._x, self._residual, self._part = x, residual, part
         ksp = self._outers[part]
@@ -59,10 +71,12 @@ class Krylov:
         with self.options.inserted():
             if "ksp_rtol" not in self.options.given:
                 ksp.setTolerances(rtol=accuracy)
+            if "ksp_max_it" not in self.options.given:
+                ksp.setTolerances(max_it=BRIEF if briefly else DEFAULTS["ksp_max_it"])
             ksp.solve(vector, answer)
         if part is self.system.all and ksp.its:
             self.options.refuse_unused()
-        self.iterations = ksp.its
+        self.iterations, self.sufficed = ksp.its, ksp.is_converged or briefly
         PETSc.garbage_cleanup(self.system.comm)
         return np.array(answer.array_r)
 
@@ -106,6 +120,16 @@ class Krylov:
             rows = system.blocks[name].rows
             change[rows] = self._solve_block(name, remainder[rows])
         answer.array[:] = change[part.rows]
+
+    def invert_blocks(self, right: Array, part: Part) -> Array:
+        """The approximate inverse of each block of `part`, on its own rows of `right`."""
+        start = part.rows.start
+        rows = (self.system.blocks[name].rows for name in part.names)
+        with self.options.inserted():
+            pieces = zip(
+                part.names, (right[r.start - start : r.stop - start] for r in rows), strict=True
+            )
+            return np.concatenate([self._solve_block(name, piece) for name, piece in pieces])
 
     def _solve_block(self, name: str, right: Array) -> Array:
         return self._blocks[name].solve(right / self.system.scale[self.system.blocks[name].rows])

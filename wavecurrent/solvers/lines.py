@@ -1,6 +1,5 @@
 """Symmetric Gauss-Seidel over the lines of velocities, each of which is solved for exactly."""
 
-import ctypes
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,7 +7,7 @@ import firedrake as fd
 import numpy as np
 from pyop2 import op2
 
-from wavecurrent.kernels.loops import library
+from wavecurrent.kernels.loops import call, library
 from wavecurrent.kernels.matrices import Derivative
 from wavecurrent.result import Array
 
@@ -117,9 +116,4 @@ class Lines:
         return left
 
     def _call(self, name: str, lines: int, *arguments: Any) -> None:
-        getattr(self._library, name)(
-            *(
-                ctypes.c_void_p(a.ctypes.data) if isinstance(a, np.ndarray) else ctypes.c_long(a)
-                for a in (lines, self._layers, *arguments)
-            )
-        )
+        call(getattr(self._library, name), lines, self._layers, *arguments)

@@ -49,7 +49,10 @@ class Marcher:
         forcing: float,
         tolerance: float,
         max_iterations: int,
+        before_step: Callable[[float], None],
     ) -> None:
+        """`before_step` is told the time that each step will try to reach."""
+        self._before_step = before_step
         self._krylov, self._system = krylov, krylov.system
         self._fixed, self._tolerance, self._forcing = step, tolerance, forcing
         self._newton_iterations = min(max_iterations, NEWTON_ITERATIONS)
@@ -155,6 +158,7 @@ class Marcher:
         self._overdraft.cover(now.water)
         self._tracers.set_past(now, before, lead)
         system.grid.set_time(time)
+        self._before_step(time)
 
         solved = self._newton(guess, inverse_step)
         if solved is None:

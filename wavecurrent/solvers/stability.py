@@ -12,6 +12,7 @@ from wavecurrent.result import Array
 from wavecurrent.solvers.krylov import NUDGE, Krylov
 
 STEPS = 16
+LONGEST_SEARCH = 3 * 3600  # s of the flow's time: where steps are long, there are fewer
 GLANCE = 6  # steps, after which the search ends if every mode is clearly damped
 DAMPED = 0.85  # the factor in one step that counts as such
 ROUGH, CAREFUL = 0.15, 0.02  # the accuracy of a step, and of one in a search that found growth
@@ -98,8 +99,9 @@ def _find_instability(
     # Implicit steps first clear away the long waves, which the trapezoidal rule would keep.
     start = half_step(half_step(disturbance, 2 * accuracy))
     basis = [start / np.sqrt(product(start, start))]
-    hessenberg = np.zeros((STEPS + 1, STEPS))
-    for j in range(STEPS):
+    steps = int(np.clip(np.ceil(LONGEST_SEARCH / step), GLANCE, STEPS))
+    hessenberg = np.zeros((steps + 1, steps))
+    for j in range(steps):
         new = 2 * half_step(basis[j]) - basis[j]
         for i, earlier in enumerate(basis):
             hessenberg[i, j] = product(earlier, new)

@@ -21,7 +21,8 @@ SETTLED = 1000.0  # m/s: this times the tolerance is the most that the last iter
 FAR = 0.01  # above this relative residual, an iteration may raise it for a while
 SHARPENING = 1.6  # the factor by which an eased constant falls in one iteration
 CYCLE = 6  # iterations in which the residual must halve, or Newton's method may be going round
-PATIENCE = 60  # the same, before the solve gives up
+PATIENCE = {1: 60, 2: 20}  # the same, before the solve gives up: on a transect, and on triangles
+STUCK = 3  # linear solves in a row that do not converge, after which it gives up on triangles
 
 
 @dataclass
@@ -68,7 +69,7 @@ def settle(
 
     progress = Progress(x, FIRST_STEP * system.crossing_time)
     progress.iterations = after.iterations if after else 0
-    best, best_at = np.inf, progress.iterations
+    best, best_at, stuck = np.inf, progress.iterations, 0
     # On a transect one more iteration is cheap, and closes the budget in every cell.
     polish = system.grid.dimension == 1 and part is system.all
     try:
@@ -91,7 +92,8 @@ def settle(
                 return progress
             if size < best / 2:
                 best, best_at = size, progress.iterations
-            if progress.iterations >= min(max_iterations, best_at + PATIENCE) or not size < np.inf:
+            last = min(max_iterations, best_at + PATIENCE[system.grid.dimension])
+            if progress.iterations >= last or not size < np.inf or stuck >= STUCK:
                 progress.worst = system.describe(residual, part)
                 return progress
 
@@ -105,6 +107,7 @@ def settle(
                 enough = min(ROUGH, 0.15 * tolerance / max(progress.residual, 1e-300))
                 progress.accuracy = max(progress.accuracy, enough)
             held = _iterate(krylov, progress, residual, part, adjust)
+            stuck = stuck + 1 if not krylov.sufficed and system.grid.dimension == 2 else 0
             if held and not sharp and not (after and progress.residual > 5 * FAR):
                 ease(1 / SHARPENING)
                 best = np.inf if after else best
@@ -112,6 +115,26 @@ def settle(
                 ease(SHARPENING)
     finally:
         ease(0)
+
+
+def correct_defects(krylov: Krylov, x: Array, part: Part, goal: float) -> tuple[Array, float]:
+    """Solve for some blocks by their approximate inverses alone, with no Krylov method.
+
+    Each correction about halves the error of swept waves. They end once the change, relative to
+    the unknowns, is within `goal` or has stopped falling. Returns the unknowns and that change.
+    """
+    system, changes = krylov.system, [np.inf] * CYCLE
+    system.grid.inverse_step.assign(0)
+    while goal < changes[-1] <= changes[-CYCLE] / 2:
+        residual = system.residual(x, part)
+        if (count := len(changes) - CYCLE) < 4 or count % 4 == 0:
+            krylov.prepare(part)
+        new = system.moved(x, krylov.invert_blocks(-residual, part), part)
+        change = system.norm((new - x)[part.rows]) / max(system.norm(new[part.rows]), 1e-300)
+        if not change < np.inf:
+            break
+        x, changes = new, [*changes, change]
+    return x, changes[-1]
 
 
 def _halfway_back(step: float, system: System) -> float:
@@ -130,12 +153,14 @@ def _iterate(
     system = krylov.system
     progress.iterations += 1
     krylov.prepare(part)
-    change = krylov.solve(progress.x, residual, -residual, part, progress.accuracy)
+    far = progress.residual > FAR
+    change = krylov.solve(progress.x, residual, -residual, part, progress.accuracy, briefly=far)
     if part is system.all:
         fastest = system.max(progress.x[system.velocities])
         system.shorten_velocities(change, max(LARGEST_CHANGE, fastest / 4))
+        system.shorten_levels(progress.x, change)
 
-    allowed, least_growth = (2, 0.8) if progress.residual > FAR else (1, 0.5)
+    allowed, least_growth = (2, 0.8) if far else (1, 0.5)
     for fraction in (1, 0.5, 0.25):
         trial = adjust(krylov.moved(progress.x, fraction * change, part))
         left = system.norm(system.residual(trial, part)) / system.norm(residual)
