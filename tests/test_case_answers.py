@@ -45,10 +45,10 @@ def test_peak_waves_that_nobody_asked_for_give_way_to_directional_ones(command, 
 
 @pytest.mark.parametrize("time", ["", "--set time.end=1"])
 def test_peak_waves_that_fail_alone_give_way_too(command, monkeypatch, time):  # noqa: F811
-    def spread(simulation, *arguments, real=Simulation._spread_waves):
+    def spread(simulation, *arguments, real=Simulation._spread_waves, **keys):
         if "PeakWaves" in repr(simulation._physics):
             raise SolveError("the waves found no steady state; the residual is largest in ...")
-        real(simulation, *arguments)
+        real(simulation, *arguments, **keys)
 
     monkeypatch.setattr(Simulation, "_spread_waves", spread)
     assert command(f"run beach.toml {time}")[0] == 0

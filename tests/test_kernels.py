@@ -20,7 +20,7 @@ def problem(request):
     points = mesh.coordinates.dat.data
     points += random.uniform(-0.2, 0.2, points.shape)
     faces = 6 if request.param == 1 else 33
-    grid = LayeredGrid(mesh, np.array([0, 0.1, 0.5, 1]), np.tile([1, 0], (faces, 1)))
+    grid = LayeredGrid(mesh, np.array([0, 0.1, 0.5, 1]), np.tile([1, 0, 0], (faces, 1)))
     space, field = CurrentSpace(grid), grid.function((2,), flat=False)
     grid.write(field, random.uniform(1, 2, grid.read(field).shape))
     grid.unpack([space.function], random.uniform(0.1, 1, len(grid.pack([space.function]))))

@@ -134,7 +134,9 @@ def test_a_march_that_fails_too_keeps_the_last_iterate(command, monkeypatch):  #
     monkeypatch.setattr(mean_flow, "_march_block", failing)
     status, _, errors = command("run jet.toml")
     assert status == 1 and "unstable" in errors and "did not converge" in errors
-    assert not summary("jet")["converged"] and core_speed(command, "jet") > 0.9
+    assert not summary("jet")["converged"]
+    assert command("run jet.toml --set solver.check_stability=false --out steady")[0] == 0
+    assert core_speed(command, "jet") == pytest.approx(core_speed(command, "steady"), rel=1e-6)
 
 
 @pytest.mark.two_ranks

@@ -141,8 +141,9 @@ def test_what_would_drain_a_tide_or_a_set_up_is_named():
     waves = wc.PeakWaves(
         series=wc.Series([0, 9], {"hrms": [1, 1], "period": [8, 8], "coming_from": [270, 120]})
     )
-    entering, breaking = model(boundaries={"north": wc.Open()}, waves=waves).notes
+    (entering,) = model(boundaries={"north": wc.Open()}, waves=waves).notes  # a side has its set-up
     assert "1 of the 2 records" in entering
+    (breaking,) = model(boundaries={"east": wc.Open()}, waves=waves).notes
     assert "where these waves break" in breaking
 
 
