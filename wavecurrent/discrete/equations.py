@@ -104,8 +104,7 @@ class Equations:
 
     def eased(self, *, again: bool) -> list[tuple[Expr, float]]:
         """Constants that a steady solve does well to start from these larger values."""
-        first_blur = 10.0 if self.grid.dimension == 2 else 1.0
-        eased = [(self._blur, 200.0 if again else first_blur)]
+        eased = [(self._blur, 200.0 if again else 10.0)]
         if waves := self.physics.waves:
             eased.append((self.state.min_depth, waves.height / (1 if again else 20)))
             eased.append((self._swash, 11.0))
