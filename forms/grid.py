@@ -46,7 +46,7 @@ class Grid(Protocol):
     at_bed: Expr  # zero but in the lowest layer, with a depth mean of 1
     at_surface: Expr
     time: Expr
-    inverse_step: Expr  # what `rate` multiplies a change by
+    memory_rate: Expr  # what `rate` multiplies a change by, for a value that is not inertia
     unsteady: Expr  # 1 while marching in time, 0 while solving for a steady state
 
     def along_mesh(self, vector: Expr) -> Expr:

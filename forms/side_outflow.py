@@ -38,7 +38,7 @@ class SideOutflow(Balance):
         self.residual = test * change * grid.dx_cell
 
         # The currents take the mean from its past, so that their own equation is whole without it.
-        steps = grid.unsteady * grid.inverse_step * MEMORY
+        steps = grid.unsteady * grid.memory_rate * MEMORY
         eased = grid.side * (1 - STEADY_RESISTANCE) / (1 + steps)
         self.share, self.relief = 1 - eased, eased * steps * grid.past(mean)
 

@@ -34,17 +34,20 @@ def test_every_section_of_a_straight_beach_is_the_transect(turned, more):
     assert (errors < LIMITS).all() and not model.notes
 
 
-def test_a_side_may_cross_the_coast_at_a_slant():
-    """The shore runs 15 degrees off the box's axis, and the sea side is level."""
+@pytest.mark.parametrize("shelf", [100, 0], ids=["level sea", "sloping sea"])
+def test_a_side_may_cross_the_coast_at_a_slant(shelf):
+    """The shore runs 15 degrees off the box's axis, with a wind along it."""
     cos, sin = np.cos(np.radians(15)), np.sin(np.radians(15))
 
     def profile(x, y=0):
-        return coast.barred_bed(np.maximum(x, 100))
+        return coast.barred_bed(np.maximum(x, shelf))
 
     mesh = wc.rectangle(x=(0, 410), y=(0, LENGTH), spacing=10)
     settings = {"bed": lambda x, y: profile(cos * x + sin * y), "boundaries": {}, "sides": "open"}
-    result = coast.beach(mesh, 4, 235, **settings).solve_steady(check_stability=False)
-    transect = coast.fine_transect(4, bed=profile)
+    speed = 0 if shelf else 10  # a level sea edge resists the wind's current
+    winds = [{"wind": wc.Wind.from_speed(speed, bearing)} for bearing in (165, 180)]
+    result = coast.beach(mesh, 4, 235, **settings, **winds[0]).solve_steady(check_stability=False)
+    transect = coast.fine_transect(4, bed=profile, **winds[1])
     exact = np.interp(result.centres @ [cos, sin], transect.centres[:, 0], transect["vbar"])
     miss = (cos * result["vbar"] - sin * result["ubar"] - exact)[result["depth"] > 0.3]
     assert np.linalg.norm(miss) < 0.05 * np.linalg.norm(exact)
@@ -100,6 +103,51 @@ def test_new_waves_reach_the_sides():
     swept = model.solve_steady(check_stability=False)
     fresh = open_beach(25, 2, coming_from=290).solve_steady(check_stability=False)
     assert swept["vbar"].min() < -0.3 and np.abs(swept["vbar"] - fresh["vbar"]).max() < 0.01
+
+
+def test_low_air_pressure_is_a_higher_sea_at_the_sides_too():
+    rise = 5000 / (1025 * 9.81)
+    low, high = (
+        open_beach(25, 2, **more).solve_steady(check_stability=False)
+        for more in (
+            {"atmosphere": wc.Atmosphere(pressure=101325 - 5000)},
+            {"water": wc.Water(level=rise)},
+        )
+    )
+    assert np.abs(low["vbar"] - high["vbar"])[high["depth"] > 0.3].max() < 0.03
+
+
+def test_a_term_may_read_a_tracer():
+    def muddy(state):
+        return -0.01 * state.tracers["mud"] * state.u
+
+    def damped(state):
+        return -0.005 * state.u
+
+    one, other = (
+        open_beach(25, 2, **more).solve_steady(check_stability=False)
+        for more in (
+            {"tracers": {"mud": wc.Tracer(initial=0.5)}, "extra": [muddy]},
+            {"extra": [damped]},
+        )
+    )
+    np.testing.assert_allclose(one["vbar"], other["vbar"], atol=1e-3)
+
+
+def test_waves_along_the_coast_do_not_enter_the_surf_zone_unbroken():
+    waves = wc.DirectionalWaves(hrms=1, period=8, coming_from=180)
+    result = open_beach(25, 2, waves=waves).solve_steady(check_stability=False)
+    shallow = (result["depth"] > 0.3) & (result["depth"] < 1.2)
+    assert (result["hrms"] < 0.7 * result["depth"])[shallow].all()
+
+
+def test_a_lagoon_gets_no_waves_by_its_sides():
+    def barrier(x, y):
+        return np.interp(x, [0, 200, 240, 330, 380], [-5, 1.5, -1.5, -1, 1])
+
+    result = open_beach(12, 1, bed=barrier).solve_steady(check_stability=False)
+    lagoon = result.centres[:, 0] > 230
+    assert result["hrms"][lagoon].max() < 0.01 and np.abs(result["vbar"][lagoon]).max() < 0.01
 
 
 def test_the_mouth_of_a_bay_is_not_a_side():

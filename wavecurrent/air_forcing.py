@@ -1,5 +1,9 @@
 """The atmosphere's pressure and fluxes on the cells of a mesh, in time."""
 
+from collections.abc import Callable
+from copy import copy
+from typing import Self
+
 from wavecurrent.atmosphere import Atmosphere
 from wavecurrent.domain import Domain
 from wavecurrent.errors import InputError
@@ -20,6 +24,14 @@ class AirForcing:
                 atmosphere.check(name, *(() if given is None else domain.span(values)))
             except InputError as error:
                 raise InputError(str(error), key) from error
+
+    def pressure_on(self, moved: Callable[[Array], Array]) -> Self:
+        """The pressure alone, on other cells, to which `moved` takes the values of these."""
+        new = copy(self)
+        new._maps = {
+            name: moved(values) for name, values in self._maps.items() if name == "pressure"
+        }
+        return new
 
     def __contains__(self, name: str) -> bool:
         return name in self._maps

@@ -300,7 +300,9 @@ class Model:
     def _simulation(self) -> Simulation:
         physics, sides = self._physics, None
         if self._domain.sides and (physics.waves or physics.wind):
-            sides = SideTransects(self._domain, self._named, self._interfaces, physics, self._first)
+            sides = SideTransects(
+                self._setting, self._named, self._interfaces, physics, self._first
+            )
         return Simulation(
             self._setting, self._interfaces, physics, self._first, self._budget, sides
         )

@@ -9,7 +9,6 @@ import firedrake as fd
 import numpy as np
 from firedrake.mesh import plex_from_cell_list
 
-from wavecurrent.air_forcing import AirForcing
 from wavecurrent.boundaries import Boundary, Open, Wall
 from wavecurrent.discrete.equations import Setting
 from wavecurrent.discrete.grid import LayeredGrid
@@ -18,12 +17,15 @@ from wavecurrent.edge_forcing import EdgeForcing
 from wavecurrent.errors import SolveError
 from wavecurrent.meshes.projection import projection_of
 from wavecurrent.result import Array
+from wavecurrent.sea_state import GivenSea
 from wavecurrent.settings import Physics
+from wavecurrent.sides import Side
 from wavecurrent.simulation import Controls, Simulation
 from wavecurrent.solvers.marching import Marcher
 
 GAP = 1.0  # m between one transect and the next, on the line that holds them all
 ALONGSHORE = 0.17  # the cosine of the angle to the coast's normal at which waves run along it
+UNBROKEN = 2.0, 3.0  # depths, over the waves' height, between which such waves come to enter
 NEARLY_STEADY = 1e-2  # a relative residual that will do, if the transects come no closer
 _OF_THE_CURRENT = ("level", "flow", "momentum")  # behind the first land, these are nothing
 
@@ -66,32 +68,39 @@ class _SideDomain(Domain):
 
 
 class SideTransects:
-    """Every rank solves them all. They feel nothing of the mesh, and carry no tracers."""
+    """Every rank solves them all. They feel nothing of the mesh, and hold its tracers fixed."""
 
     def __init__(
         self,
-        domain: Domain,
+        setting: Setting,
         boundaries: Mapping[str, Boundary],
         interfaces: Array,
         physics: Physics,
         start: Sequence[Array],
     ) -> None:
         """`start` is the level and the two components of the current, in the mesh's cells."""
-        self._whole, self._physics, level = domain, physics, physics.water.level
+        domain, level = setting.domain, physics.water.level
+        self._whole, self._physics = domain, physics
         self._seas = [_boundary_of(domain, boundaries, side.rows[0]) for side in domain.sides]
         self._domain = own = _SideDomain(domain, self._seas, level)
         edges = EdgeForcing(own.marked, own.boundaries, level, physics.min_depth)
+        air = setting.air.pressure_on(self._along_sides)
+        tracers = {
+            name: np.column_stack([self._along_sides(layer) for layer in values.sea.T])
+            for name, values in setting.tracers.items()
+        }
         self.simulation = Simulation(
-            Setting(own, edges, AirForcing(None, own), {}),
+            Setting(own, edges, air, {}, tracers),
             interfaces,
             replace(physics, tracers={}, atmosphere=None),
-            [self._along_sides(domain.on_edges(values)) for values in start],
+            [self._along_sides(values) for values in start],
             budget=False,
         )
         self._marchers: list[Marcher] = []  # at the last step that was kept, and on trial
 
-    def _along_sides(self, on_edges: Array) -> Array:
-        own, sides = self._domain, self._whole.sides
+    def _along_sides(self, in_cells: Array) -> Array:
+        """Values in this rank's cells of the mesh, on the transects. Collective."""
+        own, sides, on_edges = self._domain, self._whole.sides, self._whole.on_edges(in_cells)
         places = [side.distances + start for side, start in zip(sides, own.starts, strict=True)]
         values = [
             np.interp(own.middles, np.sort(at), on_edges[side.rows][np.argsort(at)])
@@ -160,13 +169,20 @@ class SideTransects:
                 if name in _OF_THE_CURRENT:
                     found *= side.distances < side.nodes[-1]
                 on_edges[name][side.rows] = found.T
-            on_edges["sheltered"][side.rows] = self._onshore(side.shoreward, time)
+            on_edges["sheltered"][side.rows] = self._sheltered(side, time)
         grid.set_outside({name: marked.on_faces(values) for name, values in on_edges.items()})
 
-    def _onshore(self, shoreward: Array, time: float) -> float:
-        """1 if the waves head for the coast, so that a transect has them, and 0 if they do not."""
-        at = getattr(self._physics.waves, "at", None)
-        return float(np.clip(shoreward @ at(time).heading / ALONGSHORE, 0, 1)) if at else 1.0
+    def _sheltered(self, side: Side, time: float) -> Array | float:
+        """1 where a side's waves are the transect's, and 0 where they are as given.
+
+        A transect has no waves that head along its coast. Those enter where they would not break.
+        """
+        if not isinstance(waves := self._physics.waves, GivenSea):
+            return 1.0
+        sea = waves.at(time)
+        depth = self._physics.water.level - self._whole.marked.edges.bed[side.rows]
+        shallow = np.interp(depth / max(sea.hrms, 1e-9), UNBROKEN, (1, 0))
+        return np.maximum(np.clip(side.shoreward @ sea.heading / ALONGSHORE, 0, 1), shallow)
 
     def saved(self) -> dict[str, Array]:
         """All that `restore` needs, as arrays that are the same on every rank."""

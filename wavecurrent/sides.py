@@ -17,6 +17,8 @@ from wavecurrent.result import Array
 Rows = NDArray[np.int64]
 
 SEAWARD = 0.45  # the least cosine of the angle between a side and the normal to the coast
+SLANT = 0.03  # the same for the sea's edge, along which a side goes on while that deepens evenly
+EVEN = 0.95  # the correlation of depth with the distance from the shore that counts as even
 DEEPENING = 0.6  # the most that a side's depth at the shore may be, over that at its outer end
 OUTER_DEPTH = 0.3  # the least depth at the outer end, over the greatest; less is a bay's mouth
 INSHORE = 1 / 3  # of the boundary's greatest depth: shallower water sets the coast's direction
@@ -52,26 +54,36 @@ def find_sides(mesh: Any, marked: Marked, bed: Any, level: float) -> list[Side]:
         return []
     faces, centres = _measure(mesh, marked, bed, level)
     free, sides = marked.is_open.copy(), []
-    for chain in _chains(edges.middle, edges.normal, marked.is_open & (depth > 0)):
+    chains = _chains(edges.middle, edges.normal, marked.is_open & (depth > 0))
+    for chain in sorted(chains, key=lambda chain: -depth[chain].max()):  # the sea before a lagoon
         for walk, turn in ((chain, 1), (chain[::-1], -1)):
-            if depth[walk[0]] > DEEPENING * depth[chain].max():
-                continue
             walk = walk[: np.argmin(np.append(free[walk], False))]
-            if len(walk) < 3:
+            if len(walk) < 3 or depth[walk[0]] > DEEPENING * depth[chain].max():
                 continue
             shoreward = _shoreward(faces, edges.middle[walk], depth[walk], mesh.comm)
             outward = -turn * _tangents(edges.normal[walk]) @ shoreward
-            rows = walk[: np.cumsum(outward - SEAWARD * edges.length[walk]).argmax() + 1]
-            inner, outer = depth[rows[[0, -1]]]
-            if len(rows) > 2 and outer > max(inner / DEEPENING, OUTER_DEPTH * depth[rows].max()):
-                free[rows] = False
-                sides.append((rows[::-1], shoreward))
-    found = []
-    for rows, shoreward in sides:
-        rows = np.append(rows, _further_inshore(marked, rows, shoreward, free))
-        free[rows] = False
-        found.append(_with_profile(marked, centres, rows, shoreward, level))
-    return found
+            count = np.cumsum(outward - SEAWARD * edges.length[walk]).argmax() + 1
+            inner, outer = depth[walk[[0, count - 1]]]
+            if count < 3 or outer <= max(
+                inner / DEEPENING, OUTER_DEPTH * depth[walk[:count]].max()
+            ):
+                continue
+            slanting = walk[count : np.cumsum(outward - SLANT * edges.length[walk]).argmax() + 1]
+            if _deepens_evenly(-centres[slanting] @ shoreward, depth[slanting]):
+                count += len(slanting)
+            rows = walk[:count][::-1]
+            free[rows] = False
+            rows = np.append(rows, _further_inshore(marked, rows, shoreward, free))
+            free[rows] = False
+            sides.append(_with_profile(marked, centres, rows, shoreward, level))
+    return sides
+
+
+def _deepens_evenly(distances: Array, depths: Array) -> bool:
+    """Whether a stretch of the sea's edge crosses the contours of a straight coast at a slant."""
+    if len(depths) < 3 or depths[-1] < (1 + SLANT) * depths[0]:
+        return False
+    return bool(np.corrcoef(distances, depths)[0, 1] > EVEN)
 
 
 def _tangents(normals: Array) -> Array:

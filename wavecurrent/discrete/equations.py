@@ -34,6 +34,7 @@ from wavecurrent.forms.wave_groups import WaveGroups
 from wavecurrent.forms.waves import calm
 from wavecurrent.forms.wind_pressure import WindPressure
 from wavecurrent.kernels.loops import Step
+from wavecurrent.result import Array
 from wavecurrent.sea_state import Waves
 from wavecurrent.settings import Physics
 from wavecurrent.wind import Wind
@@ -50,6 +51,7 @@ class Setting(NamedTuple):
     edges: EdgeForcing
     air: AirForcing
     tracers: Mapping[str, TracerValues]
+    fixed_tracers: Mapping[str, Array] = {}  # which terms may read, and nothing carries
 
 
 class Block(NamedTuple):
@@ -87,6 +89,7 @@ class Equations:
             if physics.waves and physics.waves.in_groups and physics.waves.travels and any_open:
                 self._add_groups(physics.waves)
             self.tracers = TracerEquations(physics, state, setting.tracers, any_open)
+            state.tracers |= {name: grid.given(a) for name, a in setting.fixed_tracers.items()}
             closure = self._add_mixing(physics)
             if carried := self.tracers.balances:
                 self.tracers.carry(closure)
@@ -205,7 +208,8 @@ class Equations:
         lagrangian, stokes = (ufl.as_tensor([gradient[i, :], gradient[i + 1, :]]) for i in (0, 2))
         state.grad_u = lagrangian - stokes
         state.cell_u = grid.store(state.cell_flow - state.stokes)
-        state.outside_level = grid.outside("level", state.eta - state.set_down)
+        barometer = 0 if state.air_pressure is None else state.air_pressure / GRAVITY
+        state.outside_level = grid.outside("level", state.eta - state.set_down + barometer)
         state.divergence = continuity.layer_divergence(state)
         state.omega = continuity.flow_through_layers(state)
         state.carried = grid.store(state.cell_u + self._share * state.stokes)

@@ -55,6 +55,7 @@ class LayeredGrid(Fields):
         self.time = self.varying(lambda time: time)
         self.unsteady = self.constant(0.0)
         self.inverse_step = self.constant(0.0)
+        self.memory_rate = self.constant(0.0)
         self.history: dict[Any, Any] = {}  # for each field that has a rate, its past value
         self._stored: dict[tuple[Any, ...], Expr] = {}
         self.open, self.river = (self.function(flat=True, on_faces=True) for _ in range(2))

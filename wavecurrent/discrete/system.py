@@ -119,6 +119,7 @@ class System:
     def set_step(self, inverse_step: float, past: Array) -> None:
         """Make each time derivative `inverse_step * (now - past)`; `past` is like `memory`."""
         self.grid.inverse_step.assign(inverse_step)
+        self.grid.memory_rate.assign(inverse_step)
         self.grid.unpack(self.grid.history.values(), past)
 
     def water(self) -> Array:
