@@ -23,6 +23,8 @@ from wavecurrent.forms.waves import WaveField, intrinsic_frequency
 from wavecurrent.forms.wind_pressure import wind_input
 
 WEIGHT = 0.1  # m/s: see `Balance.weight`
+SWASH_MIXING = 0.01  # of the depth times the speed of long waves
+FIRST_EASING = 11.0  # `State.easing` as a steady solve starts
 SWASH = 0.25  # of the waves' height: the most by which a cell's relief widens the water's edge
 
 
@@ -109,7 +111,7 @@ class LocalWaves:
             now = with_spectrum(grid, now, waves.components, of_flux=True, aligned=True)
         self.now = now
 
-        strength = grid.constant(float(waves.current_effects))
+        strength = grid.constant(float(waves.current_effects)) / state.easing
         current = felt_current(state, now, formulation.doppler_weight(grid, now), strength)
         self.current, self.group_speed = grid.store_all(current, now.group_speed)
         self.measure, self.carrier, work = 1, self.current, 0
@@ -168,15 +170,21 @@ class LocalWaves:
         return 5 * self.crossing * excess**2 / (excess + full)
 
 
-def afloat(state: State, height: Expr, widening: Expr) -> Expr:
+def afloat(state: State, height: Expr) -> Expr:
     """The share of the waves' forcing that a cell takes: 1 in water and 0 on land.
 
     It fades over the depths that the cell spans, for waves of this greatest `height`. A sharper
     fade would let the forcing raise a cell's level by more than it took to switch that forcing on,
-    and so leave the cell two steady states, wet and dry. A steady solve starts with a `widening`.
+    and so leave the cell two steady states, wet and dry. A steady solve starts with a wider one.
     """
     relief = min_value(state.grid.size * smooth.norm(state.bed_slope, 1e-12), SWASH * height)
+    widening = (state.easing - 1) * height / (FIRST_EASING - 1)
     return shoreline.wetness(state.eta - state.bed, state.min_depth + relief + widening)
+
+
+def swash_viscosity(state: State) -> Expr:
+    """Where the waves' forcing fades, their bores still mix the column, m2/s."""
+    return SWASH_MIXING * (1 - state.afloat) * state.depth * sqrt(GRAVITY * state.depth)
 
 
 def in_water(state: State, waves: WaveField) -> WaveField:

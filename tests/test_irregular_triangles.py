@@ -69,9 +69,10 @@ def test_it_converges_in_the_cells_along_a_wall():
 
 
 def test_shore_normal_waves_drive_no_current_along_the_shore():
-    result = coast.beach(coast.moved_nodes(16, 800), 1, 270).solve_steady(check_stability=False)
+    result = coast.beach(coast.by_gmsh(16, 800), 4, 270).solve_steady(check_stability=False)
     x, y = np.meshgrid(np.arange(5.0, 341, 5), np.arange(10.0, 791, 5))
-    assert np.abs(result.probe(x, y)["vbar"].mean(axis=0)).max() < 0.005
+    along = result.probe(x, y)["vbar"]
+    assert np.abs(along.mean(axis=0)).max() < 0.005 and rms(along) < 0.005
 
 
 def test_a_steep_winding_shore_does_not_stall_the_solver():

@@ -159,11 +159,13 @@ def _with_profile(
     half = np.abs(_tangents(edges.normal[rows]) @ shoreward) / 2
     middles = edges.middle[rows] @ shoreward
     start = (middles - half).min()
-    # The profile stops at a gap in the side, or behind the crest of the first land.
+    # The profile stops at a gap in the side, or at the crest of the first land.
     gaps = np.diff(middles) > 1.5 * (edges.length[rows[1:]] + edges.length[rows[:-1]])
     bed = edges.bed[rows]
     behind = (np.maximum.accumulate(bed)[:-1] > level) & (bed[1:] < level)
     count = int(np.argmax(np.append(gaps | behind, True))) + 1
+    if count < len(rows) and behind[count - 1]:
+        count = int(bed[:count].argmax()) + 1
     used, lengths = rows[:count], edges.length[rows[:count]]
 
     at, *columns = _spaced(

@@ -27,6 +27,7 @@ from wavecurrent.solvers.steady import Progress, correct_defects, settle
 if TYPE_CHECKING:
     from wavecurrent.side_transects import SideTransects
 
+SECOND_TRY = 20  # iterations: with fewer left, a more viscous start could not come to an end
 ROUGH_WAVES = 1e-3  # the relative change that ends the first sweeps of a steady solve
 
 
@@ -131,7 +132,7 @@ class Simulation:
             controls.say("trying again, from still water")
             self.x, self._forcing = system.first_guess(self._level), None
             return self.settle(controls, check_stability=check_stability, time=time)
-        if not progress.converged and progress.iterations < controls.max_iterations:
+        if not progress.converged and progress.iterations + SECOND_TRY <= controls.max_iterations:
             controls.say("trying again, from a more viscous flow")
             progress = attempt(start, eased=eased(again=True), after=progress)
         now = system.sum(system.water().sum())

@@ -41,7 +41,6 @@ from wavecurrent.wind import Wind
 
 BLUR = 0.02  # m/s: times the cell's width, the unit of a lateral viscosity that helps a solve
 STIR = 2.5e-4  # m/s: times the depth, the same for a vertical one
-WIDEN = 0.1  # times the waves' height, the same for a wider fade of their forcing at the shore
 
 
 class Setting(NamedTuple):
@@ -74,7 +73,7 @@ class Equations:
         self.formulation = physics.formulation if physics.waves else Formulation()
         self.blocks: dict[str, Block] = {}
         self.forces: dict[str, ufl.Form] = {}
-        self._blur, self._swash = grid.constant(1.0), grid.constant(1.0)
+        self._blur, state.easing = grid.constant(1.0), grid.constant(1.0)
         self.turbulence: Turbulence | None = None
         self._describe(physics, setting.edges)
         self._share = grid.constant(float(self.formulation.carries_stokes))
@@ -110,7 +109,7 @@ class Equations:
         eased = [(self._blur, 200.0 if again else 10.0)]
         if waves := self.physics.waves:
             eased.append((self.state.min_depth, waves.height / (1 if again else 20)))
-            eased.append((self._swash, 11.0))
+            eased.append((self.state.easing, local_waves.FIRST_EASING))
         if self.turbulence:
             eased.append((self.turbulence.stirring, FIRST_STIRRING))
         return eased
@@ -192,8 +191,7 @@ class Equations:
             state.waves = calm(grid, state.depth)
             return
         height = grid.varying(lambda _: physics.waves.height if physics.waves else 0.0)
-        widening = (self._swash - 1) * WIDEN * height
-        state.afloat = grid.store(local_waves.afloat(state, height, widening))
+        state.afloat = grid.store(local_waves.afloat(state, height))
         state.waves, balances = physics.waves.equations(state, self.formulation, self._domain)
         self._add_blocks("waves" if physics.waves.travels else "growth", balances)
 
@@ -230,6 +228,8 @@ class Equations:
         self.viscosity += physics.drag.added_viscosity(state)
         blur = self._blur - 1
         stirred = self.viscosity + blur * STIR * state.depth
+        if physics.waves:
+            stirred += local_waves.swash_viscosity(state)
         state.viscosity = grid.store_in_layers(grid.at_interfaces(stirred))
         lateral = physics.lateral
         if isinstance(lateral, Smagorinsky):
