@@ -14,7 +14,7 @@ from runs import FOLDER, OUT, main, probe, run
 from wavecurrent.output.stored import StoredResult
 
 COASTS = "delilah", "australia"
-QUICK = "solver.check_stability=false"
+QUICK, LOOSE = "solver.check_stability=false", "solver.tolerance=1e-4"
 
 
 def nodes_of(name):
@@ -41,10 +41,10 @@ def finer():
     for case in COASTS:
         summary = json.loads((OUT / case / "summary.json").read_text())
         cells = tomllib.loads((OUT / case / "case.toml").read_text())["mesh"]["cells"]
-        run(case, f"{case}_finer", f"mesh.cells={4 * cells}", QUICK, ranks=2)
+        run(case, f"{case}_finer", f"mesh.cells={round(2.5 * cells)}", QUICK, LOOSE)
         nodes = nodes_of(case)
         found = difference(case, f"{case}_finer", nodes.min(axis=0), nodes.max(axis=0))
-        print(f"  mesh_error {summary['mesh_error']:.3f}; {found:.3f} off four times the cells")
+        print(f"  mesh_error {summary['mesh_error']:.3f}; {found:.3f} off 2.5 times the cells")
 
 
 def cropped():
@@ -56,7 +56,7 @@ def cropped():
         box[:, 1] += np.array([1, -1]) * size[1] / 10
         for name in ("shorter", "narrower"):
             spans = (f"mesh.{axis}={span}" for axis, span in zip("xy", box.T.tolist(), strict=True))
-            run(case, f"{case}_{name}", *spans, *crs, QUICK)
+            run(case, f"{case}_{name}", *spans, *crs, QUICK, LOOSE)
             print(f"  the middle third moves by {difference(f'{case}_{name}', case, *middle):.1%}")
             box[sea_end, 0] += (1 - 2 * sea_end) * size[0] / 5
 

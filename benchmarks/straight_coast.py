@@ -78,16 +78,20 @@ def beach(mesh, layers, coming_from=250, **more):
     return wc.Model(mesh, layers=layers, **settings | more)
 
 
-def fine_transect(layers, **more):
-    return beach(wc.transect(x=(0, WIDTH), spacing=0.5), layers, **more).solve_steady()
+def fine_transect(layers, spacing=0.5, **more):
+    return beach(wc.transect(x=(0, WIDTH), spacing=spacing), layers, **more).solve_steady()
 
 
-def longshore_error(result, transect):
-    """The root mean square where both are wet, relative to that of the transect's current."""
+def longshore_error(result, transect, by_volume=False):
+    """The root mean square where both are wet, relative to that of the transect's current.
+
+    Each cell counts alike or, `by_volume`, as its depth.
+    """
     x, shore = result.centres[:, 0], transect.centres[transect["depth"] > transect.min_depth, 0]
     exact = np.interp(x, transect.centres[:, 0], transect["vbar"])
     wet = (result["depth"] > result.min_depth) & (x < shore.max())
-    return np.linalg.norm((result["vbar"] - exact)[wet]) / np.linalg.norm(exact[wet])
+    weight = wet * (result["depth"] if by_volume else 1.0)
+    return np.sqrt(weight @ (result["vbar"] - exact) ** 2 / (weight @ exact**2))
 
 
 def section_errors(result, transect, length, turned=0.0):
@@ -140,14 +144,15 @@ def sides(folder):
 def orders(_):
     spacings = WIDTH / np.array([40, 80, 160, 320])
     for layers in (1, 8):
-        transect = fine_transect(layers)
+        transect = fine_transect(layers, 0.25)
         for mesh in (moved_nodes, by_gmsh):
-            models = (beach(mesh(spacing, 8 * spacing), layers) for spacing in spacings)
-            results = (model.solve_steady(check_stability=False) for model in models)
-            errors = [longshore_error(result, transect) for result in results]
-            order = np.polyfit(np.log(spacings), np.log(errors), 1)[0]
-            listed = ", ".join(f"{error:.3%}" for error in errors)
-            print(f"{mesh.__name__}, {layers} layers: {listed}; order {order:.2f}", flush=True)
+            models = (beach(mesh(spacing, 6 * spacing), layers) for spacing in spacings)
+            results = [model.solve_steady(check_stability=False) for model in models]
+            for by_volume in (False, True):
+                errors = [longshore_error(result, transect, by_volume) for result in results]
+                order = np.polyfit(np.log(spacings), np.log(errors), 1)[0]
+                listed = ", ".join(f"{error:.3%}" for error in errors)
+                print(f"{mesh.__name__}, {layers=}, {by_volume=}: {listed}; order {order:.2f}")
 
 
 def false_current(_):

@@ -27,7 +27,7 @@ def errors_on(mesh, layers, spacings, **laws):
     transect = coast.fine_transect(layers, **laws)
     models = (coast.beach(mesh(spacing, 6 * spacing), layers, **laws) for spacing in spacings)
     results = (model.solve_steady(check_stability=False) for model in models)
-    errors = [coast.longshore_error(result, transect) for result in results]
+    errors = [coast.longshore_error(result, transect, by_volume=True) for result in results]
     print("errors", errors, "order", np.log(errors[0] / errors[1]) / np.log(np.divide(*spacings)))
     return errors
 

@@ -10,6 +10,7 @@ from wavecurrent.output.layout import Layout, on_root
 from wavecurrent.result import Array, Result
 
 ORDER = 1.5  # of convergence: the scheme's is 2, but real beds and shores are not smooth
+TRANSECT_ORDER = 2.0  # a transect's shore is one point
 LEAST_RATIO = 1.2  # of the two meshes' cell widths; nearer meshes tell nothing
 
 
@@ -50,4 +51,5 @@ def _estimate(fine: tuple[Grid, Array, float], coarse: tuple[Grid, Array, float]
         return float(np.sqrt(np.average((vectors**2).sum(axis=1), weights=area)))
 
     apart = rms(wide_fields[both, 1:] - current)
-    return apart / (ratio**ORDER - 1) / max(rms(current), LEAST_SPEED)
+    order = TRANSECT_ORDER if fine[0].dimension == 1 else ORDER
+    return apart / (ratio**order - 1) / max(rms(current), LEAST_SPEED)

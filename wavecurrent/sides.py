@@ -63,7 +63,7 @@ def find_sides(mesh: Any, marked: Marked, bed: Any, level: float) -> list[Side]:
             shoreward = _shoreward(faces, edges.middle[walk], depth[walk], mesh.comm)
             outward = -turn * _tangents(edges.normal[walk]) @ shoreward
             count = np.cumsum(outward - SEAWARD * edges.length[walk]).argmax() + 1
-            inner, outer = depth[walk[[0, count - 1]]]
+            inner, outer = depth[walk[0]], depth[walk[count - 1]]
             if count < 3 or outer <= max(
                 inner / DEEPENING, OUTER_DEPTH * depth[walk[:count]].max()
             ):
