@@ -1,7 +1,6 @@
 """Solves the cases, each into a folder of its own, and reads values back from them."""
 
 import os
-from concurrent.futures import ProcessPoolExecutor
 from contextlib import redirect_stdout
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -62,8 +61,9 @@ class Solutions:
         runs = [run for run in dict.fromkeys(runs) if not (reuse and self._has(run))]
         if processes == 1:
             return [self._solve(run) for run in runs]
-        with ProcessPoolExecutor(processes, get_context("spawn"), max_tasks_per_child=12) as pool:
-            return list(pool.map(self._solve, runs))
+        # Python 3.11's ProcessPoolExecutor hangs once its workers reach their limit of tasks.
+        with get_context("spawn").Pool(processes, maxtasksperchild=12) as pool:
+            return pool.map(self._solve, runs, chunksize=1)
 
     def at(self, run, x, **vertical):
         """The fields of `wavecurrent probe`."""

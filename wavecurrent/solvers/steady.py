@@ -22,7 +22,7 @@ FAR = 0.01  # above this relative residual, an iteration may raise it for a whil
 SHARPENING = 1.6  # the factor by which an eased constant falls in one iteration
 CYCLE = 6  # iterations in which the residual must halve, or Newton's method may be going round
 PATIENCE = {1: 60, 2: 20}  # the same, before the solve gives up: on a transect, and on triangles
-STUCK = 3  # linear solves in a row that do not converge, after which it gives up on triangles
+STUCK = 3  # linear solves that fail while the residual does not halve; then it gives up on triangles
 
 
 @dataclass
@@ -91,7 +91,7 @@ def settle(
             if progress.converged:
                 return progress
             if size < best / 2:
-                best, best_at = size, progress.iterations
+                best, best_at, stuck = size, progress.iterations, 0
             last = min(max_iterations, best_at + PATIENCE[system.grid.dimension])
             if progress.iterations >= last or not size < np.inf or stuck >= STUCK:
                 progress.worst = system.describe(residual, part)
