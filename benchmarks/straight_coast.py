@@ -147,7 +147,9 @@ def orders(_):
         transect = fine_transect(layers, 0.25)
         for mesh in (moved_nodes, by_gmsh):
             models = (beach(mesh(spacing, 6 * spacing), layers) for spacing in spacings)
-            results = [model.solve_steady(tolerance=1e-5, check_stability=False) for model in models]
+            results = [
+                model.solve_steady(tolerance=1e-5, check_stability=False) for model in models
+            ]
             for by_volume in (False, True):
                 errors = [longshore_error(result, transect, by_volume) for result in results]
                 order = np.polyfit(np.log(spacings), np.log(errors), 1)[0]
