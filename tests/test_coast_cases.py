@@ -79,7 +79,9 @@ def test_a_profile_has_a_transect_with_peak_waves_unless_it_is_given_a_y(load):
 def test_the_coarser_case_has_cells_twice_as_wide(load, text, ratio):
     case = load(text, "mesh.cells=3000", REFINE, "tracers.dye.initial=1")
     coarser = coarser_case(case)
-    assert len(sizes(case)) / len(sizes(coarser)) == pytest.approx(ratio, rel=0.15)
+    # The margin of dry land is a cell or so wide on both, so its count only halves.
+    wet = [(c.model()._depth > 0).sum() for c in (case, coarser)]
+    assert wet[0] / wet[1] == pytest.approx(ratio, rel=0.15)
     assert np.median(sizes(coarser)) == pytest.approx(2 * np.median(sizes(case)), rel=0.1)
     assert coarser.model().boundaries["open"] == "open"
     assert coarser_case(load(BEACH, "mesh.spacing=10")) is None
