@@ -23,7 +23,7 @@ from wavecurrent.forms.waves import WaveField, intrinsic_frequency
 from wavecurrent.forms.wind_pressure import wind_input
 
 WEIGHT = 0.1  # m/s: see `Balance.weight`
-SWASH_MIXING = 0.01  # of the depth times the speed of long waves
+SWASH_MIXING = 0.005  # of the depth times the speed of long waves
 FIRST_EASING = 11.0  # `State.easing` as a steady solve starts
 SWASH = 0.25  # of the waves' height: the most by which a cell's relief widens the water's edge
 
