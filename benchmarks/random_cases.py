@@ -88,25 +88,32 @@ def coast(shore, random):
     return mesh, bed
 
 
+def between(random, low, high):
+    """A number whose logarithm is uniform."""
+    return float(np.exp(random.uniform(np.log(low), np.log(high))))
+
+
+def draw_beach(random, lowest, highest):
+    """An Hs in that range, a profile that is scaled to it, and the waves' angle to the shore."""
+    hs = between(random, lowest, highest)
+    kind = random.choice(["plane", "bar", "reef", "cliff", "lagoon"])
+    return hs, Shore(kind, hs / 2**0.5, 1 / between(random, 10, 200)), random.uniform(-70, 70)
+
+
 def case(seed):
     """Its description, and its model."""
     random = np.random.default_rng(seed)
-
-    def between(low, high):
-        return float(np.exp(random.uniform(np.log(low), np.log(high))))
-
-    hs, kind = between(0.05, 8), random.choice(["plane", "bar", "reef", "cliff", "lagoon"])
-    shore, angle = Shore(kind, hs / 2**0.5, 1 / between(10, 200)), random.uniform(-70, 70)
+    hs, shore, angle = draw_beach(random, 0.05, 8)
     sea = {
         "hs": hs,
-        "period": float(np.clip(between(3.5, 14) * hs**0.5, 2, 20)),
+        "period": float(np.clip(between(random, 3.5, 14) * hs**0.5, 2, 20)),
         "coming_from": 270 + angle,
         "roller": wc.Roller(fraction=float(random.choice([0, 0.5, 1]))),
     }
     formulation, closure = PAIRS[(seed + seed // 20) % 20 if seed % 10 else seed // 10 % 20]
     laws = {"formulation": formulation(), "mixing": closure()}
     if seed % 10:
-        spacing = shore.length / round(between(60, 200))
+        spacing = shore.length / round(between(random, 60, 200))
         mesh, place = wc.transect(x=(0, shore.length), spacing=spacing), "transect"
         laws |= {"bed": lambda x, y: shore.bed(x), "layers": 10, "waves": wc.PeakWaves(**sea)}
     else:
@@ -115,7 +122,7 @@ def case(seed):
         sides = {"south": wc.Wall(), "north": wc.Wall()}
         laws["boundaries"] = sides | {"west": wc.Open()}
     words = (
-        f"{kind} {place} 1:{1 / shore.slope:.0f}, Hs {hs:.2f} m, {sea['period']:.1f} s, "
+        f"{shore.kind} {place} 1:{1 / shore.slope:.0f}, Hs {hs:.2f} m, {sea['period']:.1f} s, "
         f"{angle:.0f} degrees, {formulation.__name__}, {closure.__name__}"
     )
     return words, wc.Model(mesh, **laws)
@@ -141,19 +148,14 @@ def outcome(model):
 def windy_transect(seed):
     """Its description, and its case file."""
     random = np.random.default_rng(seed)
-
-    def between(low, high):
-        return float(np.exp(random.uniform(np.log(low), np.log(high))))
-
-    hs, kind = between(0.2, 6), random.choice(["plane", "bar", "reef", "cliff", "lagoon"])
-    shore, angle = Shore(kind, hs / 2**0.5, 1 / between(10, 200)), random.uniform(-70, 70)
-    period = np.clip(between(3.5, 14) * hs**0.5, 2, 20)
+    hs, shore, angle = draw_beach(random, 0.2, 6)
+    period = np.clip(between(random, 3.5, 14) * hs**0.5, 2, 20)
     wind, wind_from = random.uniform(0, 20), random.uniform(0, 360)
     x = np.linspace(0, shore.length, 400)
-    spacing = shore.length / round(between(60, 200))
+    spacing = shore.length / round(between(random, 60, 200))
     words = (
-        f"{kind} 1:{1 / shore.slope:.0f}, Hs {hs:.2f} m, {period:.1f} s, {angle:.0f} degrees, "
-        f"wind {wind:.1f} m/s from {wind_from:.0f}"
+        f"{shore.kind} 1:{1 / shore.slope:.0f}, Hs {hs:.2f} m, {period:.1f} s, "
+        f"{angle:.0f} degrees, wind {wind:.1f} m/s from {wind_from:.0f}"
     )
     lines = [
         f'title = "{words}"',

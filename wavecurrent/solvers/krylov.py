@@ -29,10 +29,8 @@ class Krylov:
     def __init__(self, system: System, options: Mapping[str, Any]) -> None:
         self.system = system
         self.options = Options(options)
-        self.iterations, self.sufficed = (
-            0,
-            True,
-        )  # the last solve's count, and whether it did its job
+        self.iterations = 0
+        self.sufficed = True  # whether the last solve converged, or was only to be brief
         try:
             with self.options.inserted():
                 self._currents = TwoLevel(system)
