@@ -8,10 +8,11 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array, Mask
+from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.crs import fits_degrees
-from wavecurrent.meshes.edges import Edges, Mask, exterior_edges
-from wavecurrent.meshes.projection import Array, projection_of
+from wavecurrent.meshes.edges import Edges, exterior_edges
+from wavecurrent.meshes.projection import projection_of
 from wavecurrent.meshes.sides import sides_in_water
 
 # The names by which a mesh says that an edge is solid, alone or as in `land_2` and `sea wall`.

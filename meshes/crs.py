@@ -7,9 +7,10 @@ import numpy as np
 from pyproj import CRS, Proj
 from pyproj.exceptions import ProjError
 
-from wavecurrent.errors import InputError
-from wavecurrent.meshes.projection import LONLAT, Array, Projection, parse_crs, transform
-from wavecurrent.meshes.text import read_text
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.text import read_text
+from wavecurrent.meshes.projection import LONLAT, Projection, parse_crs, transform
 
 Span = tuple[float, float]
 

@@ -6,9 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wavecurrent.errors import InputError
-
-Mask = NDArray[np.bool_]
+from wavecurrent.base.arrays import Mask
+from wavecurrent.base.errors import InputError
 
 COMPASS = {"west": (0, -1), "east": (0, 1), "south": (1, -1), "north": (1, 1)}  # axis, sign
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
 
 # How much thinner than the mean the layers at the surface and the bed are.
 LAYER_SPACINGS = {"uniform": 0.0, "refined": 0.6}

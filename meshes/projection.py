@@ -5,13 +5,12 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from wavecurrent.errors import InputError
-
-Array = NDArray[np.float64]
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
 
 LONLAT = "EPSG:4326"
 

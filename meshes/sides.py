@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from wavecurrent.meshes.edges import Edges, Mask
+from wavecurrent.base.arrays import Mask
+from wavecurrent.meshes.edges import Edges
 from wavecurrent.meshes.nearest import tree_of
 
 CORNER_ANGLE = 30.0  # degrees: a sharper turn of the mesh's edge ends a side

@@ -5,12 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wavecurrent.errors import InputError
-
-Array = NDArray[np.float64]
-Indices = NDArray[np.int64]
+from wavecurrent.base.arrays import Array, Indices
+from wavecurrent.base.errors import InputError
 
 MAX_CELLS = 2_000_000  # horizontal
 MAX_ENTRIES = 3 * MAX_CELLS  # in a file's list of nodes, edges or elements

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from wavecurrent.field_names import budget_names
+from wavecurrent.base.field_names import budget_names
 from wavecurrent.meshes.projection import Projection, parse_crs
 from wavecurrent.result import Result
 

@@ -15,6 +15,12 @@ os.environ.setdefault("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
 os.environ.setdefault("OMPI_MCA_rmaps_base_oversubscribe", "1")
 
 
+def pytest_configure(config: pytest.Config) -> None:
+    """Let the scripts that tests start import the same helpers as the tests do."""
+    folders = [*map(str, config.getini("pythonpath")), os.environ.get("PYTHONPATH")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, folders))
+
+
 @pytest.fixture(scope="session")
 def shared() -> Path:
     """The folder of reference cases and measurements, which lies beside the checkout."""

@@ -7,7 +7,7 @@ import numpy as np
 import ufl
 from scipy.integrate import quad
 
-from wavecurrent.forms.waves import WaveField
+from wavecurrent.forms.core.waves import WaveField
 
 G, KAPPA = 9.81, 0.41
 KD = [0.01, 0.1, 1, 3, 20, 500]

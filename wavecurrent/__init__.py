@@ -5,21 +5,20 @@ Firedrake takes seconds to load.
 """
 
 import os
+import sys
 from importlib import import_module
 from typing import Any
+
+from wavecurrent.base.moved import MovedModules
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 # PyOP2 caches the finished kernels; a second cache under it only slows their compiling.
 os.environ.setdefault("LOOPY_NO_CACHE", "1")
+sys.meta_path.append(MovedModules())
 
 _HOMES = {
-    "atmosphere": ("Atmosphere",),
-    "boundaries": ("Open", "River", "Tide", "Wall"),
-    "coast_mesh": ("coast",),
-    "errors": ("InputError", "SolveError"),
-    "file_waves": ("FileWaves",),
-    "forms.breaking": ("BattjesJanssen", "ChurchThornton", "ThorntonGuza"),
-    "forms.drag": (
+    "base.errors": ("InputError", "SolveError"),
+    "forms.closures.drag": (
         "DragLaw",
         "GrantMadsenDrag",
         "LinearDrag",
@@ -28,34 +27,39 @@ _HOMES = {
         "SoulsbyDrag",
         "WaveWallDrag",
     ),
-    "forms.formulation": ("Formulation",),
-    "forms.herman": ("Herman",),
-    "forms.kpp": ("KPP",),
-    "forms.lateral": ("Smagorinsky",),
-    "forms.mellor_2003": ("Mellor2003",),
-    "forms.mellor_2021": ("Mellor2021",),
-    "forms.mellor_yamada": ("MellorYamada",),
-    "forms.mixing": ("ConstantMixing", "ParabolicMixing"),
-    "forms.newberger_allen": ("NewbergerAllen",),
-    "forms.roller": ("Roller",),
-    "forms.state": ("State",),
-    "forms.vortex_force": ("VortexForce",),
+    "forms.closures.kpp": ("KPP",),
+    "forms.closures.lateral": ("Smagorinsky",),
+    "forms.closures.mellor_yamada": ("MellorYamada",),
+    "forms.closures.mixing": ("ConstantMixing", "ParabolicMixing"),
+    "forms.core.state": ("State",),
+    "forms.formulations.herman": ("Herman",),
+    "forms.formulations.mellor_2003": ("Mellor2003",),
+    "forms.formulations.mellor_2021": ("Mellor2021",),
+    "forms.formulations.newberger_allen": ("NewbergerAllen",),
+    "forms.formulations.vortex_force": ("VortexForce",),
+    "forms.waves.breaking": ("BattjesJanssen", "ChurchThornton", "ThorntonGuza"),
+    "forms.waves.formulation": ("Formulation",),
+    "forms.waves.roller": ("Roller",),
     "inputs.series": ("Series",),
-    "meshes.beds": ("bed_points", "bed_profile", "read_bed"),
-    "meshes.builders": ("rectangle", "transect"),
-    "meshes.files": ("bed_from_mesh", "read_mesh"),
+    "meshes.bathymetry.beds": ("bed_points", "bed_profile", "read_bed"),
+    "meshes.generation.builders": ("rectangle", "transect"),
+    "meshes.generation.files": ("bed_from_mesh", "read_mesh"),
+    "meshes.generation.refinement": ("Refinement",),
+    "meshes.generation.shoreline": ("shoreline",),
     "meshes.projection": ("projection_of",),
-    "meshes.refinement": ("Refinement",),
-    "meshes.shoreline": ("shoreline",),
-    "mean_flow": ("solve_mean",),
     "model": ("Model",),
-    "prescribed_waves": ("PrescribedWaves",),
+    "output.richardson": ("mesh_error",),
     "result": ("Result",),
-    "richardson": ("mesh_error",),
-    "settings": ("Initial", "Water"),
-    "tracers": ("Source", "Tracer"),
-    "waves": ("DirectionalWaves", "PeakWaves"),
-    "wind": ("Wind",),
+    "setup.atmosphere": ("Atmosphere",),
+    "setup.boundaries": ("Open", "River", "Tide", "Wall"),
+    "setup.coast_mesh": ("coast",),
+    "setup.file_waves": ("FileWaves",),
+    "setup.prescribed_waves": ("PrescribedWaves",),
+    "setup.settings": ("Initial", "Water"),
+    "setup.tracers": ("Source", "Tracer"),
+    "setup.waves": ("DirectionalWaves", "PeakWaves"),
+    "setup.wind": ("Wind",),
+    "solvers.mean_flow": ("solve_mean",),
 }
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 

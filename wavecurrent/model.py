@@ -9,35 +9,35 @@ from math import floor
 from pathlib import Path
 from typing import Any
 
-from wavecurrent.air_forcing import AirForcing
-from wavecurrent.atmosphere import STANDARD_PRESSURE, Atmosphere
-from wavecurrent.boundaries import Boundary
+from wavecurrent.base.checks import check_choice, check_kind, check_number
+from wavecurrent.base.errors import InputError
+from wavecurrent.discrete.air_forcing import AirForcing
+from wavecurrent.discrete.domain import Domain, north_of
+from wavecurrent.discrete.edge_forcing import EdgeForcing
 from wavecurrent.discrete.equations import Setting
-from wavecurrent.domain import Domain, north_of
-from wavecurrent.edge_forcing import EdgeForcing
-from wavecurrent.errors import InputError
-from wavecurrent.forms.checks import check_choice, check_kind, check_number
-from wavecurrent.forms.constants import GRAVITY
-from wavecurrent.forms.drag import DragLaw, SoulsbyDrag, WaveWallDrag
-from wavecurrent.forms.formulation import Formulation
-from wavecurrent.forms.kpp import KPP
-from wavecurrent.forms.lateral import DEFAULT_LATERAL, Smagorinsky
-from wavecurrent.forms.mellor_yamada import MellorYamada
-from wavecurrent.forms.mixing import Closure, ConstantMixing
-from wavecurrent.forms.state import Term
-from wavecurrent.forms.vortex_force import VortexForce
-from wavecurrent.judge import Judge
+from wavecurrent.discrete.tracer_values import TracerSampler
+from wavecurrent.forms.closures.drag import DragLaw, SoulsbyDrag, WaveWallDrag
+from wavecurrent.forms.closures.kpp import KPP
+from wavecurrent.forms.closures.lateral import DEFAULT_LATERAL, Smagorinsky
+from wavecurrent.forms.closures.mellor_yamada import MellorYamada
+from wavecurrent.forms.closures.mixing import Closure, ConstantMixing
+from wavecurrent.forms.core.constants import GRAVITY
+from wavecurrent.forms.core.state import Term
+from wavecurrent.forms.formulations.vortex_force import VortexForce
+from wavecurrent.forms.waves.formulation import Formulation
 from wavecurrent.meshes.layers import LAYER_SPACINGS, MAX_LAYERS, check_columns, layer_interfaces
 from wavecurrent.output.checkpoint import read_checkpoint
+from wavecurrent.output.judge import Judge
 from wavecurrent.result import Result
-from wavecurrent.sea_state import GivenSea, Waves
-from wavecurrent.settings import Initial, Physics, Water
-from wavecurrent.side_transects import SideTransects
-from wavecurrent.simulation import Controls, Simulation
-from wavecurrent.timed import Clock, Timed
-from wavecurrent.tracer_values import TracerSampler
-from wavecurrent.tracers import Tracer
-from wavecurrent.wind import Wind
+from wavecurrent.setup.atmosphere import STANDARD_PRESSURE, Atmosphere
+from wavecurrent.setup.boundaries import Boundary
+from wavecurrent.setup.sea_state import GivenSea, Waves
+from wavecurrent.setup.settings import Initial, Physics, Water
+from wavecurrent.setup.timed import Clock, Timed
+from wavecurrent.setup.tracers import Tracer
+from wavecurrent.setup.wind import Wind
+from wavecurrent.solvers.side_transects import SideTransects
+from wavecurrent.solvers.simulation import Controls, Simulation
 
 
 class Model:

@@ -5,7 +5,7 @@ from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from validation import duck, flumes, scores, table_2
-from wavecurrent.output.style import BLUE, GREEN, GREY, RED, STYLE, WIDTH
+from wavecurrent.plots.style import BLUE, GREEN, GREY, RED, STYLE, WIDTH
 
 COLOURS = (BLUE, GREEN, "#d99a1c", "#8557a8", RED)
 DOTS = {"marker": "o", "markersize": 3.5, "linestyle": "", "color": "black", "zorder": 3}

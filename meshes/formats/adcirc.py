@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Indices
+from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.formats.rows import Rows, is_numbers, padded
-from wavecurrent.meshes.triangulation import Elements, Indices
+from wavecurrent.meshes.triangulation import Elements
 
 _ISLANDS = (1, 11, 21)  # values of IBTYPE
 _FLOWS = (2, 12, 22, 30, 32, 52, 102, 112, 122)  # a given flux, or radiation

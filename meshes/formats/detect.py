@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.text import check_file
 from wavecurrent.meshes.formats.adcirc import read_adcirc
 from wavecurrent.meshes.formats.mike import read_mike
 from wavecurrent.meshes.formats.msh import read_msh
@@ -12,7 +13,6 @@ from wavecurrent.meshes.formats.rows import MAX_MEGABYTES, Rows
 from wavecurrent.meshes.formats.sms import read_sms
 from wavecurrent.meshes.formats.triangle import read_triangle
 from wavecurrent.meshes.formats.ugrid import read_ugrid
-from wavecurrent.meshes.text import check_file
 from wavecurrent.meshes.triangulation import Elements
 
 MAX_BINARY_MEGABYTES = 100_000  # of NetCDF and GeoTIFF, whose limit is on the values that are read

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.formats.rows import Rows, padded
 from wavecurrent.meshes.triangulation import Elements
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.formats.msh import NOT_FLAT, OTHER_VERSION, TYPES, Sections
 from wavecurrent.meshes.triangulation import MAX_ENTRIES, Elements, past_limit
 

@@ -11,10 +11,11 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.units import metres_in
 from wavecurrent.meshes.formats.netcdf_header import check_classic
-from wavecurrent.meshes.projection import LONLAT, Array, parse_crs
-from wavecurrent.meshes.units import metres_in
+from wavecurrent.meshes.projection import LONLAT, parse_crs
 
 MAX_VALUES = 50_000_000  # of one variable or raster
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")

@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.units import metres_in
 from wavecurrent.meshes.crs import sidecar_crs, stated_crs
 from wavecurrent.meshes.formats import netcdf
 from wavecurrent.meshes.formats.netcdf import MAX_VALUES
 from wavecurrent.meshes.formats.rows import Rows, is_numbers
 from wavecurrent.meshes.formats.ugrid import read_ugrid, topologies
-from wavecurrent.meshes.projection import Array
 from wavecurrent.meshes.triangulation import triangulate
-from wavecurrent.meshes.units import metres_in
 
 TIFF_SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
-from wavecurrent.meshes.text import read_text
-from wavecurrent.meshes.triangulation import MAX_ENTRIES, Array, Indices, past_limit
+from wavecurrent.base.arrays import Array, Indices
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.text import read_text
+from wavecurrent.meshes.triangulation import MAX_ENTRIES, past_limit
 
 MAX_MEGABYTES = 256
 

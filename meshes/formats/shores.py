@@ -11,11 +11,12 @@ from typing import Any
 import numpy as np
 from pyproj import CRS
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.text import check_file, read_text
 from wavecurrent.meshes.crs import fits_degrees, sidecar_crs, stated_crs
 from wavecurrent.meshes.formats.detect import first_bytes
-from wavecurrent.meshes.projection import LONLAT, Array, parse_crs
-from wavecurrent.meshes.text import check_file, read_text
+from wavecurrent.meshes.projection import LONLAT, parse_crs
 
 MAX_MEGABYTES = 256
 

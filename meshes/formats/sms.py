@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Indices
+from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.formats.rows import Rows, number, padded
-from wavecurrent.meshes.triangulation import Elements, Indices
+from wavecurrent.meshes.triangulation import Elements
 
 # Of each card: its corners, and the step between them past the nodes in the middle of a side.
 _CARDS = {"E3T": (3, 1), "E4Q": (4, 1), "E6T": (3, 2), "E8Q": (4, 2), "E9Q": (4, 2)}

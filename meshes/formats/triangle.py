@@ -7,9 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array, Indices
+from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.formats.rows import Rows, is_numbers
-from wavecurrent.meshes.triangulation import Array, Elements, Indices
+from wavecurrent.meshes.triangulation import Elements
 
 
 def read_triangle(path: Path) -> Elements:

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Indices
+from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.formats import netcdf
 from wavecurrent.meshes.formats.netcdf import attribute
-from wavecurrent.meshes.triangulation import MAX_ENTRIES, Elements, Indices, past_limit
+from wavecurrent.meshes.triangulation import MAX_ENTRIES, Elements, past_limit
 
 _MAX_CORNERS = 12
 

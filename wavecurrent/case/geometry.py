@@ -7,14 +7,14 @@ from typing import Any
 
 from firedrake import COMM_WORLD
 
+from wavecurrent.base.errors import InputError
 from wavecurrent.case.reader import Reader
 from wavecurrent.case.sections import BedSource, Coast, MeshFile, Rectangle, Shoreline, Transect
-from wavecurrent.errors import InputError
-from wavecurrent.meshes.bed import Bed, question_sign
-from wavecurrent.meshes.beds import bed_profile, read_bed
-from wavecurrent.meshes.builders import count_cells, rectangle, transect
+from wavecurrent.meshes.bathymetry.bed import Bed, question_sign
+from wavecurrent.meshes.bathymetry.beds import bed_profile, read_bed
 from wavecurrent.meshes.crs import inner_box, is_local
-from wavecurrent.meshes.files import bed_from_mesh, read_mesh
+from wavecurrent.meshes.generation.builders import count_cells, rectangle, transect
+from wavecurrent.meshes.generation.files import bed_from_mesh, read_mesh
 from wavecurrent.meshes.layers import MAX_CELL_LAYERS, MAX_LAYERS, check_columns
 from wavecurrent.meshes.projection import parse_crs, projection_of
 from wavecurrent.model import Model
@@ -88,7 +88,7 @@ class Geometry:
         return int(layers) if layers in range(1, MAX_LAYERS + 1) else 1
 
     def _coast(self, keys: Coast, physics: dict[str, Any]) -> tuple[Any, list[str]]:
-        from wavecurrent import coast_mesh  # slow to import
+        from wavecurrent.setup import coast_mesh  # slow to import
 
         table, bed = self._table, self._bed
         surf_depth, low, high = _surf_and_levels(physics)
@@ -122,7 +122,10 @@ class Geometry:
         if isinstance(keys, MeshFile):
             return read_mesh(keys.file, crs=keys.crs)
         if isinstance(keys, Shoreline):
-            from wavecurrent.meshes.shoreline import COARSENING, shoreline  # slow to import
+            from wavecurrent.meshes.generation.shoreline import (  # slow to import
+                COARSENING,
+                shoreline,
+            )
 
             if keys.max_spacing is None:
                 table.resolved["max_spacing"] = COARSENING * keys.spacing
@@ -152,7 +155,7 @@ def misfit_notes(mesh: dict[str, Any], physics: dict[str, Any]) -> list[str]:
     """On a resolved coast mesh that was made for other waves or levels than the model's."""
     if mesh["kind"] != "coast":
         return []
-    from wavecurrent.coast_mesh import RUN_UP
+    from wavecurrent.setup.coast_mesh import RUN_UP
 
     surf_depth, _, high = _surf_and_levels(physics)
     reach, top = mesh["levels"][1] + RUN_UP * mesh["surf_depth"], high + RUN_UP * surf_depth
@@ -172,7 +175,7 @@ def misfit_notes(mesh: dict[str, Any], physics: dict[str, Any]) -> list[str]:
 
 def _surf_and_levels(physics: dict[str, Any]) -> tuple[float, float, float]:
     """The surf depth, and the lowest and highest still water, of a model with these arguments."""
-    from wavecurrent.coast_mesh import levels_of, surf_depth_of  # slow to import
+    from wavecurrent.setup.coast_mesh import levels_of, surf_depth_of  # slow to import
 
     low, high = levels_of(physics["water"].level, physics["boundaries"])
     if isinstance(eta := physics["initial"].eta, float):

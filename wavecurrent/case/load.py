@@ -10,7 +10,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from wavecurrent.atmosphere import Atmosphere
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.field_names import ACTIVE_TRACERS
 from wavecurrent.case import sections
 from wavecurrent.case.geometry import Geometry
 from wavecurrent.case.notes import SEA_STATE, unused_keys
@@ -21,17 +22,16 @@ from wavecurrent.case.tracers import build_tracers
 from wavecurrent.case.user_terms import load_terms
 from wavecurrent.case.validation import check_names
 from wavecurrent.case.values import convert, to_toml
-from wavecurrent.errors import InputError
-from wavecurrent.field_names import ACTIVE_TRACERS
-from wavecurrent.forms.equation_of_state import HALINE_CONTRACTION, THERMAL_EXPANSION
-from wavecurrent.forms.lateral import DEFAULT_LATERAL, Smagorinsky
-from wavecurrent.forms.roller import Roller
+from wavecurrent.forms.closures.lateral import DEFAULT_LATERAL, Smagorinsky
+from wavecurrent.forms.flow.equation_of_state import HALINE_CONTRACTION, THERMAL_EXPANSION
+from wavecurrent.forms.waves.roller import Roller
 from wavecurrent.inputs.scalar_files import read_atmosphere_field
-from wavecurrent.meshes.beds import read_field
+from wavecurrent.meshes.bathymetry.beds import read_field
 from wavecurrent.model import Model
-from wavecurrent.sea_state import JONSWAP, PEAK_ENHANCEMENT
-from wavecurrent.settings import Initial, Water
-from wavecurrent.wind import Wind
+from wavecurrent.setup.atmosphere import Atmosphere
+from wavecurrent.setup.sea_state import JONSWAP, PEAK_ENHANCEMENT
+from wavecurrent.setup.settings import Initial, Water
+from wavecurrent.setup.wind import Wind
 
 EARTH_ROTATION = 7.292115e-5  # rad/s
 _SPECTRUM_KEYS = ("spectrum", "peak_enhancement")

@@ -3,7 +3,7 @@
 import os
 
 from wavecurrent.case.load import Case
-from wavecurrent.forms.mellor_yamada import MellorYamada
+from wavecurrent.forms.closures.mellor_yamada import MellorYamada
 
 RANK = 250e6  # bytes, for Python and the libraries
 COLUMN, LAYER, DIRECTION = 40e3, 3.2e3, 1e3  # for each cell

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from wavecurrent.base.field_names import ACTIVE_TRACERS
 from wavecurrent.case.schema import GIVEN_WAVES, SECTIONS
-from wavecurrent.field_names import ACTIVE_TRACERS
-from wavecurrent.sea_state import JONSWAP
+from wavecurrent.setup.sea_state import JONSWAP
 
 SEA_STATE = ("hrms", "hs", "period", "coming_from")  # the keys that a file stands in for
 _OF_STEADY_SOLVES = ("solver.check_stability", "solver.if_unsteady")

@@ -6,9 +6,9 @@ from dataclasses import MISSING, fields
 from pathlib import Path
 from typing import Any, TypeVar, get_type_hints
 
+from wavecurrent.base.errors import InputError
 from wavecurrent.case.schema import Place, section_at
 from wavecurrent.case.values import convert
-from wavecurrent.errors import InputError
 
 T = TypeVar("T")
 

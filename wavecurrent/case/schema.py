@@ -7,11 +7,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from wavecurrent.boundaries import Open, River, Wall
 from wavecurrent.case import sections
-from wavecurrent.file_waves import FileWaves
-from wavecurrent.forms.breaking import BattjesJanssen, ChurchThornton, ThorntonGuza
-from wavecurrent.forms.drag import (
+from wavecurrent.forms.closures.drag import (
     GrantMadsenDrag,
     LinearDrag,
     LogLayerDrag,
@@ -19,19 +16,22 @@ from wavecurrent.forms.drag import (
     SoulsbyDrag,
     WaveWallDrag,
 )
-from wavecurrent.forms.herman import Herman
-from wavecurrent.forms.kpp import KPP
-from wavecurrent.forms.mellor_2003 import Mellor2003
-from wavecurrent.forms.mellor_2021 import Mellor2021
-from wavecurrent.forms.mellor_yamada import MellorYamada
-from wavecurrent.forms.mixing import ConstantMixing, ParabolicMixing
-from wavecurrent.forms.newberger_allen import NewbergerAllen
-from wavecurrent.forms.roller import Roller
-from wavecurrent.forms.vortex_force import VortexForce
-from wavecurrent.prescribed_waves import PrescribedWaves
-from wavecurrent.settings import Water
-from wavecurrent.waves import DirectionalWaves, PeakWaves
-from wavecurrent.wind import Wind
+from wavecurrent.forms.closures.kpp import KPP
+from wavecurrent.forms.closures.mellor_yamada import MellorYamada
+from wavecurrent.forms.closures.mixing import ConstantMixing, ParabolicMixing
+from wavecurrent.forms.formulations.herman import Herman
+from wavecurrent.forms.formulations.mellor_2003 import Mellor2003
+from wavecurrent.forms.formulations.mellor_2021 import Mellor2021
+from wavecurrent.forms.formulations.newberger_allen import NewbergerAllen
+from wavecurrent.forms.formulations.vortex_force import VortexForce
+from wavecurrent.forms.waves.breaking import BattjesJanssen, ChurchThornton, ThorntonGuza
+from wavecurrent.forms.waves.roller import Roller
+from wavecurrent.setup.boundaries import Open, River, Wall
+from wavecurrent.setup.file_waves import FileWaves
+from wavecurrent.setup.prescribed_waves import PrescribedWaves
+from wavecurrent.setup.settings import Water
+from wavecurrent.setup.waves import DirectionalWaves, PeakWaves
+from wavecurrent.setup.wind import Wind
 
 GIVEN_WAVES = ("file", "prescribed")  # the models whose roller has an area, and no slope
 

@@ -6,9 +6,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from wavecurrent.errors import InputError
-from wavecurrent.forms.checks import check_choice, check_number
-from wavecurrent.meshes.refinement import Refinement
+from wavecurrent.base.checks import check_choice, check_number
+from wavecurrent.base.errors import InputError
+from wavecurrent.meshes.generation.refinement import Refinement
 
 VERSION = 2  # version 1 keeps the defaults of release 0.1
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.text import read_text
 from wavecurrent.case.schema import GIVEN_WAVES, Place, section_at
-from wavecurrent.errors import InputError
-from wavecurrent.meshes.text import read_text
-from wavecurrent.sea_state import JONSWAP
+from wavecurrent.setup.sea_state import JONSWAP
 
 MAX_MEGABYTES = 4
 

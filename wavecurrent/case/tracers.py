@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.field_names import ACTIVE_TRACERS, check_tracer_name
 from wavecurrent.case.reader import Reader
 from wavecurrent.case.sections import PointSource, TracerKeys
-from wavecurrent.errors import InputError
-from wavecurrent.field_names import ACTIVE_TRACERS, check_tracer_name
 from wavecurrent.inputs.casts import Casts
 from wavecurrent.inputs.tracer_files import read_tracer
 from wavecurrent.meshes.projection import projection_of
-from wavecurrent.tracers import Source, Tracer
+from wavecurrent.setup.tracers import Source, Tracer
 
 
 def build_tracers(case: Reader, mesh: Any, level: float) -> tuple[dict[str, Tracer], list[str]]:

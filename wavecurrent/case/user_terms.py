@@ -7,9 +7,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.text import read_text
 from wavecurrent.case.values import convert
-from wavecurrent.errors import InputError
-from wavecurrent.meshes.text import read_text
 
 
 def load_terms(entries: list[str], folder: Path) -> dict[str, Callable[..., Any]]:

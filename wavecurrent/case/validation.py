@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
+from wavecurrent.base.checks import check_choice
+from wavecurrent.base.errors import InputError
 from wavecurrent.case.schema import SECTIONS, Place, section_at
-from wavecurrent.errors import InputError
-from wavecurrent.forms.checks import check_choice
 
 
 def check_names(table: Any, place: Place = ()) -> None:

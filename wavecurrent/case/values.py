@@ -11,10 +11,10 @@ from typing import Any, get_args, get_origin, get_type_hints
 
 import tomli_w
 
-from wavecurrent.boundaries import Tide
+from wavecurrent.base.errors import InputError
 from wavecurrent.case.sections import PointSource, Profile
-from wavecurrent.errors import InputError
-from wavecurrent.meshes.refinement import Refinement
+from wavecurrent.meshes.generation.refinement import Refinement
+from wavecurrent.setup.boundaries import Tide
 
 _WORDS = {
     float: "a finite number",

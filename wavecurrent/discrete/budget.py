@@ -3,10 +3,10 @@
 import numpy as np
 import ufl
 
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.field_names import budget_names
 from wavecurrent.discrete.equations import Equations
 from wavecurrent.discrete.terms import TENDENCY
-from wavecurrent.field_names import budget_names
-from wavecurrent.result import Array
 
 
 class Budget:

@@ -6,11 +6,11 @@ import numpy as np
 import ufl
 from ufl.core.expr import Expr
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.budget import Budget
 from wavecurrent.discrete.equations import Equations
-from wavecurrent.forms import continuity
-from wavecurrent.forms.constants import GRAVITY
-from wavecurrent.result import Array
+from wavecurrent.forms.core.constants import GRAVITY
+from wavecurrent.forms.flow import continuity
 
 
 class Diagnostics:

@@ -11,33 +11,35 @@ import ufl
 from ufl.constantvalue import Zero
 from ufl.core.expr import Expr
 
-from wavecurrent.air_forcing import AirForcing
-from wavecurrent.atmosphere import STANDARD_PRESSURE
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.checks import attempt, scalar_law
+from wavecurrent.base.errors import InputError
+from wavecurrent.discrete.air_forcing import AirForcing
+from wavecurrent.discrete.domain import Domain
+from wavecurrent.discrete.edge_forcing import EdgeForcing
 from wavecurrent.discrete.grid import LayeredGrid
 from wavecurrent.discrete.spaces import CurrentSpace
 from wavecurrent.discrete.terms import add_terms
 from wavecurrent.discrete.tracers import TracerEquations
-from wavecurrent.domain import Domain
-from wavecurrent.edge_forcing import EdgeForcing
-from wavecurrent.errors import InputError
-from wavecurrent.forms import buoyancy, continuity, drag, local_waves, mixing, momentum, shoreline
-from wavecurrent.forms.balance import Balance
-from wavecurrent.forms.checks import attempt, scalar_law
-from wavecurrent.forms.constants import GRAVITY
-from wavecurrent.forms.formulation import Formulation
-from wavecurrent.forms.lateral import Smagorinsky
-from wavecurrent.forms.mellor_yamada import FIRST_STIRRING, MellorYamada, Turbulence
-from wavecurrent.forms.side_outflow import SideOutflow
-from wavecurrent.forms.state import State, Term
-from wavecurrent.forms.tracers import TracerValues
-from wavecurrent.forms.wave_groups import WaveGroups
-from wavecurrent.forms.waves import calm
-from wavecurrent.forms.wind_pressure import WindPressure
+from wavecurrent.forms.closures import drag, mixing
+from wavecurrent.forms.closures.lateral import Smagorinsky
+from wavecurrent.forms.closures.mellor_yamada import FIRST_STIRRING, MellorYamada, Turbulence
+from wavecurrent.forms.core.balance import Balance
+from wavecurrent.forms.core.constants import GRAVITY
+from wavecurrent.forms.core.state import State, Term
+from wavecurrent.forms.core.waves import calm
+from wavecurrent.forms.flow import buoyancy, continuity, momentum, shoreline
+from wavecurrent.forms.flow.side_outflow import SideOutflow
+from wavecurrent.forms.flow.tracers import TracerValues
+from wavecurrent.forms.waves import local_waves
+from wavecurrent.forms.waves.formulation import Formulation
+from wavecurrent.forms.waves.wave_groups import WaveGroups
+from wavecurrent.forms.waves.wind_pressure import WindPressure
 from wavecurrent.kernels.loops import Step
-from wavecurrent.result import Array
-from wavecurrent.sea_state import Waves
-from wavecurrent.settings import Physics
-from wavecurrent.wind import Wind
+from wavecurrent.setup.atmosphere import STANDARD_PRESSURE
+from wavecurrent.setup.sea_state import Waves
+from wavecurrent.setup.settings import Physics
+from wavecurrent.setup.wind import Wind
 
 BLUR = 0.02  # m/s: times the cell's width, the unit of a lateral viscosity that helps a solve
 STIR = 2.5e-4  # m/s: times the depth, the same for a vertical one

@@ -11,11 +11,12 @@ import ufl
 from ufl.core.expr import Expr
 from ufl.corealg.traversal import traverse_unique_terminals
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.kernels import integrals
 from wavecurrent.kernels.elements import Columns, Part
+from wavecurrent.kernels.halos import mark_halo_stale
 from wavecurrent.kernels.loops import Step
 from wavecurrent.kernels.tables import face_element, tables_of
-from wavecurrent.result import Array
 
 
 class Parameter(fd.Constant):
@@ -139,7 +140,7 @@ class Fields:
         `part` picks some of the last axis.
         """
         self._views(field)[1][..., part] = values
-        field.dat.halo_valid = False
+        mark_halo_stale(field.dat)
 
     def _views(self, field: Any) -> tuple[Array, Array]:
         """Its arrays to read and to write. On a small mesh, asking PyOP2 would cost the most."""

@@ -1,4 +1,4 @@
-"""The grid that the forms are written on (see `forms.grid.Grid` for what each method means)."""
+"""The grid that the forms are written on (`forms.core.grid.Grid` says what each method means)."""
 
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -12,12 +12,12 @@ from ufl.algorithms import extract_coefficients
 from ufl.constantvalue import Zero
 from ufl.core.expr import Expr
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.fields import Fields, joined, parted
 from wavecurrent.discrete.reconstruction import Reconstruction
-from wavecurrent.forms.grid import FaceRule
+from wavecurrent.forms.core.grid import FaceRule
 from wavecurrent.kernels.elements import Part
 from wavecurrent.kernels.loops import Step
-from wavecurrent.result import Array
 
 
 class Frame(NamedTuple):

@@ -6,11 +6,11 @@ Each is the derivative of a form with every stored field held fixed.
 import numpy as np
 import ufl
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.equations import Block
 from wavecurrent.discrete.system import System
-from wavecurrent.forms import momentum
+from wavecurrent.forms.flow import momentum
 from wavecurrent.kernels.matrices import Derivative
-from wavecurrent.result import Array
 
 
 def block_derivative(block: Block) -> Derivative:

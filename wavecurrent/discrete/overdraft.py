@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.system import System
-from wavecurrent.result import Array
 
 
 class Overdraft:

@@ -6,13 +6,12 @@ across the faces, which are linear in it too. A least-squares fit to those jumps
 centre's value exactly for any linear flow, on any mesh.
 """
 
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import ufl
 from ufl.core.expr import Expr
 
-if TYPE_CHECKING:
-    from wavecurrent.discrete.grid import LayeredGrid
+from wavecurrent.forms.core.grid import Grid
 
 # A basis of the velocity gradients that have no divergence: two strains and a rotation.
 SHEARS = ((1, 0), (0, -1)), ((0, 1), (1, 0)), ((0, 1), (-1, 0))
@@ -22,10 +21,19 @@ NEIGHBOURS = 0.05
 RIDGE = 1e-6  # of the trace of the normal equations, for a mesh of very few cells
 
 
+class MeasuredGrid(Grid, Protocol):
+    """A grid that also gives the sizes of its cells and faces, and stores values on faces."""
+
+    area: Expr
+    length: Expr
+
+    def store_on_faces(self, value: Expr) -> Expr: ...
+
+
 class Reconstruction:
     """The map from face fluxes to centre velocities, and its transpose. Dry cells take no part."""
 
-    def __init__(self, grid: "LayeredGrid") -> None:
+    def __init__(self, grid: MeasuredGrid) -> None:
         self._grid = grid
         offset, normal = grid.offset, grid.normal
         shears = [ufl.as_matrix(shear) for shear in SHEARS]

@@ -7,9 +7,9 @@ import numpy as np
 import ufl
 from ufl.core.expr import Expr
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.grid import LayeredGrid
 from wavecurrent.kernels.elements import Part
-from wavecurrent.result import Array
 
 
 class CurrentSpace:

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from mpi4py import MPI
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.equations import Equations
-from wavecurrent.forms.constants import GRAVITY
-from wavecurrent.forms.shoreline import excess_for, rise_by_volume
+from wavecurrent.forms.core.constants import GRAVITY
+from wavecurrent.forms.flow.shoreline import excess_for, rise_by_volume
 from wavecurrent.kernels.loops import Step
-from wavecurrent.result import Array
 
 
 @dataclass(frozen=True, eq=False)

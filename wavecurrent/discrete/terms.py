@@ -7,9 +7,9 @@ import ufl
 from ufl.algorithms import extract_arguments
 from ufl.constantvalue import Zero
 
-from wavecurrent.errors import InputError
-from wavecurrent.forms.checks import attempt, described
-from wavecurrent.forms.state import State, Term
+from wavecurrent.base.checks import attempt, described
+from wavecurrent.base.errors import InputError
+from wavecurrent.forms.core.state import State, Term
 
 TENDENCY = "tendency"  # the budget's name for the time derivative
 

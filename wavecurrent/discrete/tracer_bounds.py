@@ -4,8 +4,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.system import System
-from wavecurrent.result import Array
 
 DRAINING = 4.0  # a column's last water, over that in the formula's past, is taken as at most this
 

@@ -6,14 +6,14 @@ from typing import Any
 import ufl
 from ufl.core.expr import Expr
 
-from wavecurrent.errors import InputError
-from wavecurrent.forms import transport
-from wavecurrent.forms.checks import attempt, described, scalar_law
-from wavecurrent.forms.constants import GRAVITY
-from wavecurrent.forms.equation_of_state import HEAT_CAPACITY, SALINITY, TEMPERATURE
-from wavecurrent.forms.state import State
-from wavecurrent.forms.tracers import TracerBalance, TracerValues, with_wave_diffusivity
-from wavecurrent.settings import Physics
+from wavecurrent.base.checks import attempt, described, scalar_law
+from wavecurrent.base.errors import InputError
+from wavecurrent.forms.core import transport
+from wavecurrent.forms.core.constants import GRAVITY
+from wavecurrent.forms.core.state import State
+from wavecurrent.forms.flow.equation_of_state import HEAT_CAPACITY, SALINITY, TEMPERATURE
+from wavecurrent.forms.flow.tracers import TracerBalance, TracerValues, with_wave_diffusivity
+from wavecurrent.setup.settings import Physics
 
 _ACTIVE = {"temperature": TEMPERATURE, "salinity": SALINITY}
 

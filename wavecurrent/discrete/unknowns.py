@@ -3,9 +3,9 @@
 import numpy as np
 import ufl
 
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
 from wavecurrent.discrete.system import System
-from wavecurrent.errors import InputError
-from wavecurrent.result import Array
 
 
 class CellUnknowns:

@@ -4,16 +4,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from wavecurrent.errors import InputError
-from wavecurrent.inputs.times import Array
-from wavecurrent.meshes.bed import Bed
+from wavecurrent.base.arrays import Array, Index
+from wavecurrent.base.errors import InputError
+from wavecurrent.meshes.bathymetry.bed import Bed
+from wavecurrent.meshes.bathymetry.surfaces import Points
 from wavecurrent.meshes.nearest import tree_of
 from wavecurrent.meshes.projection import LONLAT, parse_crs, projection_of, transform
-from wavecurrent.meshes.surfaces import Points
-
-Index = NDArray[np.intp]
 
 _THIN = 0.02  # of their length: casts that lie within this of a line are a section
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from wavecurrent.errors import InputError
-from wavecurrent.meshes.units import ANY_UNIT, BRACKETS, plain
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.units import ANY_UNIT, BRACKETS, plain
 
 # After a name, these words make a header that of a flag, a part or an extreme.
 _OTHERS = {"qc", "flag", "flags", "quality", "error", "std", "max", "gust", "swell", "sw", "zone"}

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.inputs.spectra import Spectra
-from wavecurrent.inputs.times import Array
 
 MOST = 10  # components
 JONSWAP_BAND = (0.5, 10.0)  # in peak frequencies

@@ -1,14 +1,11 @@
 """Linear interpolation between the points of a file, and how far these points reach."""
 
-
 import numpy as np
 from numpy.typing import NDArray
 
-from wavecurrent.errors import InputError
-from wavecurrent.inputs.times import Array
+from wavecurrent.base.arrays import Array, Index
+from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.nearest import tree_of
-
-Indices = NDArray[np.intp]
 
 _BRIDGE = 4  # a triangle this many times larger than those at its corners spans a hole or a bay
 _THIN = 1e-4  # of their length: points that stray no more from a line lie on it
@@ -31,10 +28,10 @@ class Cover:
         centred = self._points - self._points.mean(axis=0)
         across, self._along = np.linalg.eigh(centred.T @ centred)[1].T
         self.is_line = bool(np.ptp(centred @ across) <= _THIN * np.ptp(centred @ self._along))
-        self._last: tuple[Array, Indices, Array] | None = None
+        self._last: tuple[Array, Index, Array] | None = None
         (xs, i), (ys, j) = (np.unique(axis, return_inverse=True) for axis in self._points.T)
         self._axes = xs, ys
-        self._grid: Indices | None = None
+        self._grid: Index | None = None
         if self.is_line:
             return
         if len(xs) * len(ys) == len(points):
@@ -54,7 +51,7 @@ class Cover:
         self._sound = np.asarray(longest <= _BRIDGE * self._spacing[corners].max(axis=1))
         self._tree = tree_of(self._points)
 
-    def weights(self, at: Array) -> tuple[Indices, Array]:
+    def weights(self, at: Array) -> tuple[Index, Array]:
         """A few points and their weights for each place. Outside the cover the weights are NaN."""
         if self._last is None or not np.array_equal(at, self._last[0]):
             finite = np.isfinite(at[:, 0] + at[:, 1])
@@ -64,7 +61,7 @@ class Cover:
             self._last = at.copy(), corners, weights
         return self._last[1:]
 
-    def nearest(self, among: NDArray[np.bool_], to: Indices) -> Indices:
+    def nearest(self, among: NDArray[np.bool_], to: Index) -> Index:
         """For each of the points `to`, the nearest of those that `among` marks."""
         return np.flatnonzero(among)[tree_of(self._points[among]).query(self._points[to])[1]]
 
@@ -74,7 +71,7 @@ class Cover:
             offset[:, 0] = (offset[:, 0] + 180) % 360 - 180
         return offset * self._scale
 
-    def _in_plane(self, at: Array) -> tuple[Indices, Array]:
+    def _in_plane(self, at: Array) -> tuple[Index, Array]:
         if self._grid is not None:
             (i, u), (j, v) = map(_between, self._axes, at.T)
             corners = self._grid[i[:, :, None], j[:, None, :]]
@@ -91,13 +88,13 @@ class Cover:
         weights[inside] = np.where(three < 1e-9, 0, three)  # so that dry points stay without waves
         return corners, weights
 
-    def _on_line(self, at: Array) -> tuple[Indices, Array]:
+    def _on_line(self, at: Array) -> tuple[Index, Array]:
         known, order = np.unique(self._points @ self._along, return_index=True)
         pairs, weights = _between(known, at @ self._along)
         return order[pairs], weights
 
 
-def _between(known: Array, wanted: Array) -> tuple[Indices, Array]:
+def _between(known: Array, wanted: Array) -> tuple[Index, Array]:
     """The two of the rising `known` around each of `wanted`, and their weights."""
     left = np.clip(np.searchsorted(known, wanted) - 1, 0, len(known) - 2)
     part = (wanted - known[left]) / (known[left + 1] - known[left])

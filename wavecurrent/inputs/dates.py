@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
 from wavecurrent.inputs.times import Times
 
 _MONTHS = (

@@ -2,9 +2,9 @@
 
 import re
 
-from wavecurrent.errors import InputError
-from wavecurrent.inputs.times import Array
-from wavecurrent.meshes.units import plain
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.units import plain
 
 _KEY = "waves.convention"
 _MEANINGS = {

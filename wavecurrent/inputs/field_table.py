@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.tables import Table
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.quantities import of_waves
 from wavecurrent.inputs.time_columns import read_times
 from wavecurrent.inputs.times import spell
 from wavecurrent.inputs.wave_output import NAMES, WaveOutput, check_size
-from wavecurrent.meshes.tables import Table
 
 
 def table_output(table: Table) -> WaveOutput:

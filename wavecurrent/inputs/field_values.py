@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.units import plain, unit_factor
 from wavecurrent.inputs.directions import settle_convention, stated_convention, to_nautical
 from wavecurrent.inputs.quantities import FIELD, derivations, to_hrms, to_peak_period
 from wavecurrent.inputs.wave_output import DENSITY, GRAVITY, WaveOutput
-from wavecurrent.meshes.units import plain, unit_factor
 
 Values = dict[str, NDArray[Any]]
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavecurrent.errors import InputError
-from wavecurrent.inputs.times import Array
-from wavecurrent.meshes.units import plain
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.units import plain
 
 
 class Quantity(NamedTuple):

@@ -5,14 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.flags import NINES, is_flag, question_flags
+from wavecurrent.base.tables import Table
+from wavecurrent.base.units import unit_factor
 from wavecurrent.inputs.quantities import Quantity
 from wavecurrent.inputs.series import Series, interpolate
 from wavecurrent.inputs.time_columns import read_times
-from wavecurrent.inputs.times import Array, Times, seconds_since, spell
-from wavecurrent.meshes.flags import NINES, is_flag, question_flags
-from wavecurrent.meshes.tables import Table
-from wavecurrent.meshes.units import unit_factor
+from wavecurrent.inputs.times import Times, seconds_since, spell
 
 _LONG_GAP = 10  # times the usual step
 

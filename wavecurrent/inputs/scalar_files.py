@@ -7,13 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.tables import Table, read_table
+from wavecurrent.base.units import plain, unit_factor
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.quantities import Quantity
 from wavecurrent.inputs.records import header_of
-from wavecurrent.inputs.times import Array
-from wavecurrent.meshes.bed import Bed
-from wavecurrent.meshes.beds import (
+from wavecurrent.meshes.bathymetry.bed import Bed
+from wavecurrent.meshes.bathymetry.beds import (
     SmoothField,
     field_of_raster,
     field_of_table,
@@ -22,8 +24,6 @@ from wavecurrent.meshes.beds import (
 )
 from wavecurrent.meshes.formats import netcdf
 from wavecurrent.meshes.formats.detect import first_bytes
-from wavecurrent.meshes.tables import Table, read_table
-from wavecurrent.meshes.units import plain, unit_factor
 
 ATMOSPHERE = {
     "pressure": Quantity(

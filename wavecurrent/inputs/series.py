@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from wavecurrent.errors import InputError
-from wavecurrent.inputs.times import Array, as_times, check_cover, is_dated, seconds_since, spell
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.inputs.times import as_times, check_cover, is_dated, seconds_since, spell
 
 DIRECTION = "coming_from"  # the one column that is an angle on the full circle
 

@@ -4,7 +4,10 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.tables import Table
+from wavecurrent.base.units import plain
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.directions import stated_convention, to_nautical
 from wavecurrent.inputs.quantities import Quantity, names_of
@@ -12,9 +15,6 @@ from wavecurrent.inputs.records import header_of, on_line, read_column, tidy_ser
 from wavecurrent.inputs.scalar_files import ATMOSPHERE
 from wavecurrent.inputs.series import Series
 from wavecurrent.inputs.swan_table import read_any_table
-from wavecurrent.inputs.times import Array
-from wavecurrent.meshes.tables import Table
-from wavecurrent.meshes.units import plain
 
 _LEVEL = Quantity(
     "level, water level, waterlevel, sea level, sealevel, eta, zeta, wl, watlev, ssh, zos, "

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from wavecurrent.inputs.times import Array, Times
+from wavecurrent.base.arrays import Array
+from wavecurrent.inputs.times import Times
 
 
 @dataclass(frozen=True, eq=False, repr=False)

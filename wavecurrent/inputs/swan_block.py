@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
 from wavecurrent.inputs.columns import find_columns
-from wavecurrent.inputs.times import Array
 from wavecurrent.inputs.wave_output import NAMES, WaveOutput, check_size, stack_maps
 
 _TITLE = re.compile(r"(?i)[%$] *Run:.{,20}Frame:.{,20}?\*\*(.{,80}), *Unit: *(\S+)(.*)")

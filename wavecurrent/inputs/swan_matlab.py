@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.wave_output import NAMES, WaveOutput, check_size, stack_maps
 

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.tables import MAX_MEGABYTES
+from wavecurrent.base.text import read_text
 from wavecurrent.inputs.dates import parse_dates
 from wavecurrent.inputs.directions import check_convention, settle_convention, to_nautical
 from wavecurrent.inputs.spectra import Spectra, circular_mean
-from wavecurrent.inputs.times import Array
 from wavecurrent.inputs.wave_output import DENSITY, GRAVITY
-from wavecurrent.meshes.tables import MAX_MEGABYTES
-from wavecurrent.meshes.text import read_text
 
 MAX_DENSITIES = 20_000_000
 

@@ -3,9 +3,9 @@
 import re
 from pathlib import Path
 
-from wavecurrent.errors import InputError
-from wavecurrent.meshes.tables import MAX_MEGABYTES, Table, parse_table
-from wavecurrent.meshes.text import read_text
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.tables import MAX_MEGABYTES, Table, parse_table
+from wavecurrent.base.text import read_text
 
 _UNITS = re.compile(r"(?m)^[ \t]*[%$](?:[ \t]*\[[^\]\n]*\])+[ \t]*$")
 

@@ -4,13 +4,14 @@ import re
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.flags import lone_flags
+from wavecurrent.base.tables import Table
+from wavecurrent.base.units import plain, stated_factor, unit_factor
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.dates import is_compact, parse_dates
-from wavecurrent.inputs.times import Array, Times
-from wavecurrent.meshes.flags import lone_flags
-from wavecurrent.meshes.tables import Table
-from wavecurrent.meshes.units import plain, stated_factor, unit_factor
+from wavecurrent.inputs.times import Times
 
 _NAMES = {
     "time": "date time, datetime, time, timestamp, time stamp, valid time, tsec, t, elapsed, "

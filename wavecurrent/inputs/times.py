@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
 
-Array = NDArray[np.float64]
 Times = NDArray[Any]  # float64 seconds, or datetime64[us]
 
 _SLACK = 1e-3  # s by which rounding may put a time beyond the last record

@@ -5,16 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.flags import question_flags
+from wavecurrent.base.tables import Table, read_table
+from wavecurrent.base.units import plain
 from wavecurrent.inputs.casts import Casts
 from wavecurrent.inputs.quantities import Quantity
 from wavecurrent.inputs.scalar_files import raster_field, split_values, table_field
-from wavecurrent.inputs.times import Array
-from wavecurrent.meshes.bed import Bed
-from wavecurrent.meshes.beds import position_columns
-from wavecurrent.meshes.flags import question_flags
-from wavecurrent.meshes.tables import Table, read_table
-from wavecurrent.meshes.units import plain
+from wavecurrent.meshes.bathymetry.bed import Bed
+from wavecurrent.meshes.bathymetry.beds import position_columns
 
 _ACTIVE = {
     "temperature": Quantity(

@@ -7,7 +7,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.tables import MAX_MEGABYTES
+from wavecurrent.base.text import check_file, read_text
+from wavecurrent.base.units import plain, stated_factor, unit_factor
 from wavecurrent.inputs import wave_output
 from wavecurrent.inputs.cover import Cover
 from wavecurrent.inputs.directions import check_convention
@@ -19,13 +23,10 @@ from wavecurrent.inputs.swan_block import block_output, is_block
 from wavecurrent.inputs.swan_matlab import matlab_output
 from wavecurrent.inputs.swan_spectra import is_spectral
 from wavecurrent.inputs.swan_table import read_any_table
-from wavecurrent.inputs.times import Array, Times, as_times, check_cover, seconds_since
+from wavecurrent.inputs.times import Times, as_times, check_cover, seconds_since
 from wavecurrent.inputs.wave_netcdf import netcdf_output
 from wavecurrent.inputs.wave_output import WaveOutput
 from wavecurrent.meshes.formats.netcdf import SIGNATURES
-from wavecurrent.meshes.tables import MAX_MEGABYTES
-from wavecurrent.meshes.text import check_file, read_text
-from wavecurrent.meshes.units import plain, stated_factor, unit_factor
 
 _SHORTEST = 20  # wave heights: no model's area is narrower than this
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.units import plain, stated_factor
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.directions import stated_convention
 from wavecurrent.inputs.quantities import FIELD, choose_sea_state, names_of
 from wavecurrent.inputs.times import Times
 from wavecurrent.inputs.wave_output import MAX_VALUES, WaveOutput, check_size
 from wavecurrent.meshes.formats.netcdf import attribute, opened
-from wavecurrent.meshes.units import plain, stated_factor
 
 _AXES = {  # the standard names, and the words in a variable's own name
     "x": ("projection_x_coordinate", {"x", "xp", "easting"}),

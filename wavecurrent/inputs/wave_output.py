@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
 from wavecurrent.inputs.dates import parse_dates
 from wavecurrent.inputs.quantities import FIELD, names_of
 from wavecurrent.inputs.times import Times

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.tables import MAX_MEGABYTES, Table, parse_table
+from wavecurrent.base.text import read_text
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.components import as_columns
 from wavecurrent.inputs.directions import settle_convention, stated_convention, to_nautical
@@ -24,8 +26,6 @@ from wavecurrent.inputs.series import Series
 from wavecurrent.inputs.spectra import Spectra
 from wavecurrent.inputs.swan_spectra import is_spectral, parse_spectra, read_spectra
 from wavecurrent.inputs.swan_table import read_any_table
-from wavecurrent.meshes.tables import MAX_MEGABYTES, Table, parse_table
-from wavecurrent.meshes.text import read_text
 
 _TPAR = ["time", "hs", "tp", "direction", "spread"]
 _LIKELY_SPREADS = (10, 81)  # degrees; 81 is that of waves from all round

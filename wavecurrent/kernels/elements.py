@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from ufl import Coefficient
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.kernels.algebra import BY_COLUMN, BY_LAYER, Graph, Number, Value
 from wavecurrent.kernels.tables import AREA, LENGTH, NORMAL, SIGNS, Table
-from wavecurrent.result import Array
 
 
 class Unsupported(Exception):

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import ufl
-from pyop2 import op2
 from ufl.core.expr import Expr
 
 from wavecurrent.kernels import fallback
 from wavecurrent.kernels.algebra import BY_LAYER, Graph, Number, level_of
 from wavecurrent.kernels.elements import Columns, Dof, Part, Place, Point, Side, Unsupported
+from wavecurrent.kernels.halos import add_to_owners
 from wavecurrent.kernels.loops import Loop, Result, Step, compiled
 from wavecurrent.kernels.translation import Translator
 
@@ -111,8 +111,7 @@ def assembly(form: ufl.Form, target: Any, columns: Columns) -> Step:
         kernel()
         for dat in shared:
             if reaching:
-                dat.local_to_global_begin(op2.INC)
-                dat.local_to_global_end(op2.INC)
+                add_to_owners(dat)
             dat.halo_valid = False
         if others:
             others()

@@ -8,11 +8,11 @@ import numpy as np
 import ufl
 from firedrake.petsc import PETSc
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.kernels.algebra import Number
 from wavecurrent.kernels.elements import Columns, Dof, Place
 from wavecurrent.kernels.integrals import tested
 from wavecurrent.kernels.loops import Loop, Result, compiled
-from wavecurrent.result import Array
 
 
 class Derivative:

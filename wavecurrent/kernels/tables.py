@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import firedrake as fd
 import numpy as np
 
-from wavecurrent.result import Array
+from wavecurrent.base.arrays import Array
 
 # The columns of a side's shape. Its signs and then its corners follow them.
 AREA, LENGTH, NORMAL, SIGNS = 0, 1, 2, 4

@@ -1,1 +1,1 @@
-"""Results as files, point values and figures. Only writing them needs Firedrake."""
+"""Results as files, point values and warnings. Reading them needs no Firedrake."""

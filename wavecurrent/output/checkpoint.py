@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.result_data import ResultData
 from wavecurrent.output.files import (
     NUMBERED,
     VERSION,
@@ -24,7 +26,6 @@ from wavecurrent.output.files import (
     writing,
 )
 from wavecurrent.output.layout import Layout, on_root
-from wavecurrent.result import Array, Result
 
 
 class Checkpoint(NamedTuple):
@@ -97,7 +98,9 @@ def read_label(path: Path) -> dict[str, Any] | None:
         return None
 
 
-def write_checkpoint(path: Path, result: Result, layout: Layout, label: Mapping[str, Any]) -> None:
+def write_checkpoint(
+    path: Path, result: ResultData, layout: Layout, label: Mapping[str, Any]
+) -> None:
     """Write `result.state`, one value of each cell at a time. Collective.
 
     `label` holds numbers and texts about the run, of which the model needs none.

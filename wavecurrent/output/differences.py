@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.output.stored import StoredResult
-from wavecurrent.result import Array
 
 _NOTHING = 1e-9  # m or m/s: a reference this small gives a difference no scale
 

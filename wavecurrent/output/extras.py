@@ -9,7 +9,9 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.result_data import AnyResult, ResultData
 from wavecurrent.output.files import CASE_NAME, MEAN_NAME, RESULT_NAME
 from wavecurrent.output.layout import on_root
 from wavecurrent.output.means import TimeMean
@@ -18,7 +20,6 @@ from wavecurrent.output.stations import STATIONS_NAME, StationWriter, drop_rows,
 from wavecurrent.output.stored import StoredResult, mean_of
 from wavecurrent.output.vtk import keep_vtk, remove_vtk, write_vtk
 from wavecurrent.output.writer import ResultWriter
-from wavecurrent.result import Array, Result
 
 
 class Extras:
@@ -42,7 +43,7 @@ class Extras:
     ) -> None:
         self._folder, self._comm, self._vtk = folder, mesh.comm, vtk
         self._title, self._start = title, start
-        self._mean = None if mean_from is None else TimeMean(mean_from, restart)
+        self._mean = None if mean_from is None else TimeMean[ResultData](mean_from, restart)
         self._stations = None
         self._points = stations
         if stations is not None:
@@ -73,7 +74,7 @@ class Extras:
         """Remove the extras of an earlier run, which would pass for this one's."""
         on_root(self._comm, _remove, self._folder)
 
-    def check_restart(self, result: Result) -> None:
+    def check_restart(self, result: ResultData) -> None:
         """Refuse a mean or a series that cannot go on from `result`, that of the checkpoint."""
         if self._mean:
             self._mean.check_beginning(result)
@@ -84,7 +85,7 @@ class Extras:
         """Follow result.nc, which has been cut back to this many records, up to `time`."""
         on_root(self._comm, _drop_after, self._folder, time, records)
 
-    def observe(self, result: Result) -> None:
+    def observe(self, result: ResultData) -> None:
         if self._mean and result.time is not None:
             self._mean.add(result)
         if self._stations:
@@ -99,7 +100,7 @@ class Extras:
         for folder in folders if self._vtk else ():
             on_root(self._comm, write_vtk, folder, -1)
 
-    def with_state(self, result: Result) -> Result:
+    def with_state(self, result: AnyResult) -> AnyResult:
         """The result last observed, with what a restart needs to go on with the mean."""
         return replace(result, state=result.state | self._mean.state) if self._mean else result
 

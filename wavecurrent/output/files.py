@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
 
 RESULT_NAME = "result.nc"
 MEAN_NAME = "mean"  # the folder, within that of a run, of its mean over time

@@ -6,14 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array, Index
+from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.nearest import tree_of
-from wavecurrent.result import Array
-
-Index = NDArray[np.intp]
-Mask = NDArray[np.bool_]
 
 _ROUND_OFF = 2.0**-30  # positions closer than this fraction of the mesh's extent are the same
 

@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
+from wavecurrent.base.arrays import Array, Index, Mask
 from wavecurrent.meshes.nearest import tree_of
-from wavecurrent.output.grid import Grid, Index, Mask
-from wavecurrent.result import Array
+from wavecurrent.output.grid import Grid
 
 _ON_EDGE = 1e-4  # a point this fraction of a cell, or of the depth, beyond an edge is on it
 # The most by which a node's fit may magnify the values of its cells: the sum of |weights|.

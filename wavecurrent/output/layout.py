@@ -9,9 +9,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from wavecurrent.errors import InputError
-from wavecurrent.output.grid import Grid, Index, canonical_grid
-from wavecurrent.result import Array
+from wavecurrent.base.arrays import Array, Index
+from wavecurrent.base.errors import InputError
+from wavecurrent.output.grid import Grid, canonical_grid
 
 T = TypeVar("T")
 

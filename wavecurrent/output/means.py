@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Generic
 
 import numpy as np
 
-from wavecurrent.errors import InputError
-from wavecurrent.field_names import described
-from wavecurrent.result import Array, Result
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.field_names import described
+from wavecurrent.base.result_data import AnyResult, ResultData
 
 _PREFIX = "mean.integral_"  # of the arrays in a checkpoint
 # Fields that hold a rate of change are not those of the step once a checkpoint is restored.
@@ -21,7 +23,7 @@ _BY_ENERGY = ("wave_period", "wavenumber", "wave_spread")
 _WHILE_DRY = 1e-12
 
 
-class TimeMean:
+class TimeMean(Generic[AnyResult]):
     """The trapezoidal mean of successive results, from the time `start` to the last. Collective.
 
     To go on after a restart, give as `state` that of the checkpoint, and add first the result at
@@ -36,10 +38,10 @@ class TimeMean:
         self._latest = {
             k.removeprefix(_LATEST): v for k, v in (state or {}).items() if k.startswith(_LATEST)
         }
-        self._last: Result | None = None
+        self._last: AnyResult | None = None
 
     @classmethod
-    def joined(cls, parts: Sequence[TimeMean]) -> TimeMean:
+    def joined(cls, parts: Sequence[TimeMean[AnyResult]]) -> TimeMean[AnyResult]:
         """The mean over the spans of all these, of which each starts where the one before ends."""
         whole, last = cls(parts[0].start), parts[-1]
         whole._last, whole._latest = last._last, last._latest
@@ -48,7 +50,7 @@ class TimeMean:
                 whole._integrals[name] = whole._integrals.get(name, 0.0) + values
         return whole
 
-    def add(self, result: Result) -> None:
+    def add(self, result: AnyResult) -> None:
         """Take in the next result. Fields are linear in time between one and the next."""
         if result.time is None:
             raise ValueError("a steady result has no mean over time")
@@ -79,7 +81,7 @@ class TimeMean:
         integrals = {_PREFIX + name: values for name, values in self._integrals.items()}
         return latest | integrals | {_WINDOW: window}
 
-    def result(self) -> Result | None:
+    def result(self) -> AnyResult | None:
         """The mean so far; None until a result has come from after `start`."""
         last = self._last
         if last is None or not self._integrals:
@@ -97,7 +99,7 @@ class TimeMean:
         fastest = max(last.mesh.comm.allgather(speed))
         return replace(last, fields=fields, state={}, mean_from=self.start, max_speed=fastest)
 
-    def check_beginning(self, result: Result) -> None:
+    def check_beginning(self, result: ResultData) -> None:
         """Refuse a first result from after `start`, unless the state has the mean up to it."""
         now = result.time or 0.0
         if now <= self.start:
@@ -114,7 +116,7 @@ class TimeMean:
             )
 
 
-def _integrands(result: Result) -> dict[str, Array]:
+def _integrands(result: ResultData) -> dict[str, Array]:
     energy = result["hrms"] ** 2
     values = result.fields | {name: energy * result[name] for name in _BY_ENERGY if name in result}
     if "wave_direction" in result:
@@ -125,6 +127,6 @@ def _integrands(result: Result) -> dict[str, Array]:
     return values | {"wet_fraction": wet, "squared_height": energy}
 
 
-def _of_the_water(result: Result) -> list[str]:
+def _of_the_water(result: ResultData) -> list[str]:
     fields = described(result.fields, result.tracers)
     return [name for name, field in fields.items() if field.bounded]

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import netCDF4
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
 from wavecurrent.output.files import (
     CASE_NAME,
     MEAN_NAME,

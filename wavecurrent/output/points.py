@@ -10,13 +10,13 @@ from pathlib import Path
 import numpy as np
 from pyproj import CRS
 
-from wavecurrent.errors import InputError
-from wavecurrent.meshes.beds import LAT, LON
-from wavecurrent.meshes.flags import question_flags
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.flags import question_flags
+from wavecurrent.base.tables import Table, read_table
+from wavecurrent.meshes.bathymetry.beds import LAT, LON
 from wavecurrent.meshes.projection import LONLAT, parse_crs, transform
-from wavecurrent.meshes.tables import Table, read_table
 from wavecurrent.output.sampling import VERTICAL
-from wavecurrent.result import Array
 
 # Only a unit may follow a vertical coordinate: z_bed and sigma_u are the user's measurements.
 _VERTICAL = re.compile(

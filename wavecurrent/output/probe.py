@@ -9,12 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
 from wavecurrent.output.points import read_points
 from wavecurrent.output.sampling import sample
 from wavecurrent.output.spreadsheets import as_csv
 from wavecurrent.output.stored import StoredResult
-from wavecurrent.result import Array
 
 _log = logging.getLogger(__name__)
 

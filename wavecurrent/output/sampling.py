@@ -7,11 +7,12 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from numpy.typing import ArrayLike
 
-from wavecurrent.errors import InputError
-from wavecurrent.field_names import FIELDS, Field, described
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.field_names import FIELDS, Field, described
+from wavecurrent.base.result_data import ResultData
 from wavecurrent.output.interpolation import in_column, in_water, stencil
 from wavecurrent.output.layout import Layout, on_root
-from wavecurrent.result import Array, Result
 
 VERTICAL = ("z", "height", "sigma")
 
@@ -47,7 +48,7 @@ def sample(
     }
 
 
-def probe_result(result: Result, given: Mapping[str, ArrayLike | None]) -> dict[str, Array]:
+def probe_result(result: ResultData, given: Mapping[str, ArrayLike | None]) -> dict[str, Array]:
     """`Result.probe`. Collective."""
     comm = result.mesh.comm
     asked = {name: value for name, value in given.items() if value is not None}
@@ -64,7 +65,7 @@ def probe_result(result: Result, given: Mapping[str, ArrayLike | None]) -> dict[
 
 
 def sample_result(
-    result: Result, layout: Layout, position: Mapping[str, Array]
+    result: ResultData, layout: Layout, position: Mapping[str, Array]
 ) -> dict[str, Array]:
     """`sample`, where each rank adds up the share of its own cells. Collective."""
     comm, axes = layout.comm, "xy"[: result.mesh.geometric_dimension]

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.result_data import ResultData
 from wavecurrent.meshes.projection import projection_of
 from wavecurrent.output.files import save_text, writing
 from wavecurrent.output.interpolation import stencil
@@ -16,7 +17,6 @@ from wavecurrent.output.layout import Layout, on_root
 from wavecurrent.output.points import read_points
 from wavecurrent.output.sampling import sample_result
 from wavecurrent.output.spreadsheets import as_csv
-from wavecurrent.result import Result
 
 STATIONS_NAME = "stations.csv"
 
@@ -35,7 +35,7 @@ class StationWriter:
         self._points = on_root(layout.comm, read_points, points, mesh.geometric_dimension, crs)
         self.notes = [*self._points.notes, *on_root(layout.comm, self._off_the_mesh)]
 
-    def write(self, result: Result) -> None:
+    def write(self, result: ResultData) -> None:
         found = sample_result(result, self._layout, self._points.position)
         time = np.nan if result.time is None else result.time
         header, *rows = self._points.table_with(found, {"time": time})
@@ -45,7 +45,7 @@ class StationWriter:
                 return
         on_root(self._layout.comm, self._append, as_csv(rows).encode())
 
-    def check_columns(self, result: Result) -> None:
+    def check_columns(self, result: ResultData) -> None:
         """Refuse to go on with a file whose columns are not those that `result` gives."""
         found = sample_result(result, self._layout, self._points.position)
         header, *_ = self._points.table_with(found, {"time": 0.0})

@@ -8,12 +8,12 @@ from pathlib import Path
 import netCDF4
 import numpy as np
 
-from wavecurrent.errors import InputError
-from wavecurrent.field_names import described
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.field_names import described
 from wavecurrent.output.files import MEAN_NAME, RESULT_NAME, VERSION_KEY, check_version
 from wavecurrent.output.interpolation import Stencil, stencil
 from wavecurrent.output.ugrid import BED_DEPTH, TIME_BOUNDS, read_crs, read_grid, read_tracers
-from wavecurrent.result import Array
 
 
 class StoredResult:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from wavecurrent.errors import InputError
+from wavecurrent.base.errors import InputError
 from wavecurrent.output.files import SUMMARY_NAME, VERSION, VERSION_KEY, check_version, save_text
 
 

@@ -11,11 +11,11 @@ import netCDF4
 import numpy as np
 from pyproj import CRS
 
-from wavecurrent.field_names import Field, described
+from wavecurrent.base.field_names import Field, described
+from wavecurrent.base.result_data import ResultData
 from wavecurrent.meshes.projection import projection_of
 from wavecurrent.output.files import VERSION, VERSION_KEY
 from wavecurrent.output.grid import Grid
-from wavecurrent.result import Result
 
 # CF's formula for the height of a layer needs the bed as a depth, positive down.
 BED_DEPTH = "bed_depth"
@@ -25,7 +25,7 @@ _CRS = "projected_coordinate_system"  # the name that QGIS looks for
 
 
 def define(
-    file: netCDF4.Dataset, grid: Grid, result: Result, title: str, start: datetime | None
+    file: netCDF4.Dataset, grid: Grid, result: ResultData, title: str, start: datetime | None
 ) -> None:
     """Give an empty file its mesh, its layers and a variable for each field of `result`."""
     source = f"wavecurrent {version('wavecurrent')}"

@@ -17,11 +17,11 @@ from xml.sax.saxutils import quoteattr
 import numpy as np
 from numpy.typing import NDArray
 
-from wavecurrent.field_names import budget_names, budget_terms
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.field_names import budget_names, budget_terms
 from wavecurrent.output.files import NUMBERED, drafted, save_text
 from wavecurrent.output.interpolation import stencil
 from wavecurrent.output.stored import StoredResult
-from wavecurrent.result import Array
 
 INDEX_NAME = "result.pvd"
 _QUAD, _WEDGE = 9, 13

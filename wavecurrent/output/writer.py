@@ -13,15 +13,16 @@ from typing import Any, cast
 import netCDF4
 import numpy as np
 
-from wavecurrent.errors import InputError
-from wavecurrent.field_names import described
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.field_names import described
+from wavecurrent.base.result_data import ResultData
 from wavecurrent.output import ugrid
 from wavecurrent.output.checkpoint import checkpoints_in, read_label, write_checkpoint
 from wavecurrent.output.files import RESULT_NAME, SUMMARY_NAME, draft_of, flush, publish, writing
 from wavecurrent.output.layout import Layout, on_root
 from wavecurrent.output.ownership import holds_result, is_run, not_ours, remove_page
 from wavecurrent.output.stored import StoredResult
-from wavecurrent.result import Array, Result
 
 _COUNT = slice(4, 8)  # the bytes of a classic NetCDF file that hold its number of records
 
@@ -50,7 +51,7 @@ class ResultWriter:
         """Those of this run's records."""
         return list(self._times)
 
-    def resume(self, checkpoint: Path, result: Result) -> None:
+    def resume(self, checkpoint: Path, result: ResultData) -> None:
         """Go on with the run that wrote `checkpoint`, whose state is `result`.
 
         Whatever came later is dropped. The record of a steady state stays until it is replaced.
@@ -60,7 +61,7 @@ class ResultWriter:
         comm = self._layout_of(result).comm
         self._times = on_root(comm, _drop_after, self.directory, checkpoint, result.time)
 
-    def write(self, result: Result) -> Path:
+    def write(self, result: ResultData) -> Path:
         """Append `result` to result.nc, and return that file's path."""
         layout = self._layout_of(result)
         layout.check(result.fields)
@@ -76,7 +77,7 @@ class ResultWriter:
         self._times.append(result.time)
         return record.path
 
-    def _fill(self, record: _Record, result: Result, layout: Layout) -> None:
+    def _fill(self, record: _Record, result: ResultData, layout: Layout) -> None:
         comm, index = layout.comm, len(self._times)
         fields = result.fields | {ugrid.BED_DEPTH: -result.fields["bed"]}
         on_root(comm, record.open)
@@ -98,7 +99,7 @@ class ResultWriter:
             on_root(comm, publish, record.path)
 
     def checkpoint(
-        self, result: Result, label: Mapping[str, Any] | None = None, rolling: bool = False
+        self, result: ResultData, label: Mapping[str, Any] | None = None, rolling: bool = False
     ) -> Path:
         """Write the state of `result` to the next file in checkpoints/, and return its path.
 
@@ -116,7 +117,7 @@ class ResultWriter:
             on_root(layout.comm, _roll, self.directory)
         return path
 
-    def _layout_of(self, result: Result) -> Layout:
+    def _layout_of(self, result: ResultData) -> Layout:
         if self._layout is None:
             on_root(result.mesh.comm, _check_replaceable, self.directory)
             self._layout = Layout(result.mesh)
@@ -124,7 +125,7 @@ class ResultWriter:
             raise ValueError("a result on another mesh needs a ResultWriter of its own")
         return self._layout
 
-    def _check_record(self, result: Result) -> None:
+    def _check_record(self, result: ResultData) -> None:
         known = described(result.fields, result.tracers)
         for name, values in result.fields.items():
             if name not in known:
@@ -171,7 +172,7 @@ def _check_replaceable(folder: Path) -> None:
         raise not_ours(path)
 
 
-def _contents(result: Result) -> object:
+def _contents(result: ResultData) -> object:
     return list(result.sigma), {name: array.ndim for name, array in result.fields.items()}
 
 

@@ -1,1 +1,1 @@
-"""Newton-Krylov solvers, for a steady state and in time. They know no physics by name."""
+"""Newton-Krylov solvers, for a steady state and in time, and the simulation that they move on."""

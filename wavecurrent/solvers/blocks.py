@@ -2,10 +2,10 @@
 
 from functools import cached_property
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.equations import Block
 from wavecurrent.discrete.jacobian import block_derivative
 from wavecurrent.kernels.matrices import Derivative, Matrix
-from wavecurrent.result import Array
 from wavecurrent.solvers.options import Inverse, Options
 from wavecurrent.solvers.sweeps import Sweeps
 

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from firedrake.petsc import PETSc
 
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
 from wavecurrent.discrete.system import Part, System
-from wavecurrent.errors import InputError
-from wavecurrent.result import Array
 from wavecurrent.solvers.blocks import block_inverse
 from wavecurrent.solvers.options import DEFAULTS, Options, block_solver
 from wavecurrent.solvers.two_level import TwoLevel

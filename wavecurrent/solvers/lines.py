@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import firedrake as fd
 import numpy as np
-from pyop2 import op2
 
+from wavecurrent.base.arrays import Array
+from wavecurrent.kernels.halos import add_to_owners
 from wavecurrent.kernels.loops import call, library
 from wavecurrent.kernels.matrices import Derivative
-from wavecurrent.result import Array
 
 
 class _Rows(NamedTuple):
@@ -107,8 +107,7 @@ class Lines:
         for dat in self._shared:
             whole = dat.data_wo_with_halos
             whole[:], rest = np.split(rest, [len(whole)])
-            dat.local_to_global_begin(op2.INC)
-            dat.local_to_global_end(op2.INC)
+            add_to_owners(dat)
         return np.concatenate([dat.data_ro for dat in self._shared]).reshape(forces.shape)
 
     def _less_uniform(self, mean: Array, left: Array) -> Array:

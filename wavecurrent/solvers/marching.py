@@ -6,10 +6,10 @@ from math import ceil, prod
 
 import numpy as np
 
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import SolveError
 from wavecurrent.discrete.overdraft import Overdraft
 from wavecurrent.discrete.tracer_bounds import TracerBounds
-from wavecurrent.errors import SolveError
-from wavecurrent.result import Array
 from wavecurrent.solvers.krylov import Krylov
 from wavecurrent.solvers.steady import LARGEST_CHANGE, ROUNDING
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from firedrake.petsc import PETSc
 
-from wavecurrent.errors import InputError
-from wavecurrent.result import Array
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
 
 PREFIX = "wavecurrent_"
 _CARRIED = {"ksp_type": "bcgs", "ksp_rtol": 0.01, "ksp_max_it": 50, "pc_type": "bjacobi"}

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from wavecurrent.errors import SolveError
-from wavecurrent.result import Array
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import SolveError
 from wavecurrent.solvers.krylov import NUDGE, Krylov
 
 STEPS = 16

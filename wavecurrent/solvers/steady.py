@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.system import Part, System
-from wavecurrent.result import Array
 from wavecurrent.solvers.krylov import Krylov
 
 FIRST_STEP = 20.0  # in the times that a long wave takes to cross a cell

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.kernels.loops import call, library
 from wavecurrent.kernels.matrices import Derivative, Matrix
-from wavecurrent.result import Array
 
 PASSES = 8  # over the bins and back, at most
 ENOUGH = 0.1  # the relative change in a pass that ends them

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.jacobian import CurrentsJacobian
 from wavecurrent.discrete.system import System
 from wavecurrent.kernels.matrices import Matrix
-from wavecurrent.result import Array
 from wavecurrent.solvers.lines import Lines
 from wavecurrent.solvers.options import Inverse
 

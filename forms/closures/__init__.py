@@ -1,0 +1,1 @@
+"""The drag of the bed, and vertical and lateral mixing."""

@@ -1,0 +1,138 @@
+"""Laws for the drag of the bed on the current."""
+
+from dataclasses import dataclass
+
+from ufl import exp, ln, max_value, sqrt
+from ufl.core.expr import Expr
+
+from wavecurrent.base.checks import check_number, scalar_law
+from wavecurrent.base.errors import InputError
+from wavecurrent.forms.closures import mellor_yamada
+from wavecurrent.forms.core import smooth
+from wavecurrent.forms.core.constants import KARMAN
+from wavecurrent.forms.core.state import State
+from wavecurrent.forms.waves.wave_friction import wave_stress
+
+REFERENCE_HEIGHT = 0.025  # of the depth; or the middle of the lowest layer, if that is higher
+LEAST_SPEED = 0.002  # m/s
+STIRRING = 0.02  # m/s: the bed mixes the water at least as a current this fast would
+LEAST_HEIGHT_RATIO = 3.0  # z_m / z0 levels off here
+
+
+@dataclass(frozen=True, kw_only=True)
+class DragLaw:
+    """The stress is a rate times the near-bed current. `z0` also sets the friction on the waves."""
+
+    z0: float = 0.001
+
+    def __post_init__(self) -> None:
+        check_number("z0", self.z0, high=1, positive=True)
+
+    def stress_rate(self, state: State, speed: Expr) -> Expr:
+        """The stress over the near-bed current, whose size is `speed`, in m/s."""
+        raise InputError("a drag law must define stress_rate(state, speed)", "drag")
+
+    def added_viscosity(self, state: State) -> Expr | float:
+        """What the law adds to the closure's viscosity near the bed."""
+        return 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class LinearDrag(DragLaw):
+    """rate u (61), with the rate in m/s."""
+
+    rate: float = 0.004
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("rate", self.rate, 0)
+
+    def stress_rate(self, state: State, speed: Expr) -> Expr:
+        return state.grid.constant(self.rate)
+
+
+@dataclass(frozen=True, kw_only=True)
+class QuadraticDrag(DragLaw):
+    """cd |u| u (64)."""
+
+    cd: float = 0.0025
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_number("cd", self.cd, 0)
+
+    def stress_rate(self, state: State, speed: Expr) -> Expr:
+        return state.grid.constant(self.cd) * speed
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogLayerDrag(DragLaw):
+    """(kappa / ln(z_m / z0))^2 |u| u (62)."""
+
+    def stress_rate(self, state: State, speed: Expr) -> Expr:
+        return (KARMAN / _log_height(state, self.z0)) ** 2 * speed
+
+
+@dataclass(frozen=True, kw_only=True)
+class SoulsbyDrag(LogLayerDrag):
+    """The log layer's stress, raised by up to 2.2 times under waves (60)."""
+
+    def stress_rate(self, state: State, speed: Expr) -> Expr:
+        rate = super().stress_rate(state, speed)
+        waves = wave_stress(state.waves, state.grid.constant(self.z0))
+        return rate * (1 + 1.2 * (waves / (waves + rate * speed)) ** 3.2)
+
+
+@dataclass(frozen=True, kw_only=True)
+class GrantMadsenDrag(DragLaw):
+    """The two log layers of Grant and Madsen (1979), with the waves' stress of (60).
+
+    The viscosity is kappa u* z. Within the waves' boundary layer, which is 2 kappa u* / frequency
+    thick, u* is that of the waves and the current together; above it, that of the current.
+    """
+
+    def stress_rate(self, state: State, speed: Expr) -> Expr:
+        """u*^2 / speed, where kappa speed = inner u*^2 + outer u*."""
+        whole = _log_height(state, self.z0)
+        both, thickness = self._wave_layer(state, (KARMAN / whole * speed) ** 2)
+        outer = ln(1 + (exp(whole) / (thickness / state.z0 + LEAST_HEIGHT_RATIO)) ** 4) / 4
+        inner = (whole - outer) / both
+        return speed * (2 * KARMAN / (outer + sqrt(outer**2 + 4 * inner * KARMAN * speed))) ** 2
+
+    def added_viscosity(self, state: State) -> Expr:
+        both, thickness = self._wave_layer(state, state.stirred_stress)
+        both, thickness, own = state.grid.store_all(both, thickness, sqrt(state.stirred_stress))
+        inside = 1 / (1 + (state.height / thickness) ** 4)  # 1 / u* is blended, as in the stress
+        return KARMAN * state.height * (1 / (inside / both + (1 - inside) / own) - own)
+
+    def _wave_layer(self, state: State, current_stress: Expr) -> tuple[Expr, Expr]:
+        """Its friction velocity and its thickness."""
+        both = sqrt(wave_stress(state.waves, state.z0) + current_stress)
+        return both, 2 * KARMAN * both / state.waves.frequency
+
+
+@dataclass(frozen=True, kw_only=True)
+class WaveWallDrag(DragLaw):
+    """The law of the wall, enhanced by the turbulence that waves make: Mellor (2021), (6).
+
+    Solved for the stress, it is S_M q kappa u / ln(z_m / z0). It needs `MellorYamada` for q.
+    """
+
+    def stress_rate(self, state: State, speed: Expr) -> Expr:
+        q = state.grid.at_height(state.turbulent_velocity, REFERENCE_HEIGHT)
+        return mellor_yamada.S_M * q * mellor_yamada.KARMAN / _log_height(state, self.z0)
+
+
+def _log_height(state: State, z0: float) -> Expr:
+    grid = state.grid
+    ratio = max_value(grid.lowest, REFERENCE_HEIGHT) * state.depth / grid.constant(z0)
+    return ln(ratio**4 + LEAST_HEIGHT_RATIO**4) / 4
+
+
+def bed_stress(state: State, law: DragLaw) -> list[Expr]:
+    """The stress over the near-bed current, the stress, and the size of it that drives mixing."""
+    grid = state.grid
+    current = grid.at_height(state.cell_u, REFERENCE_HEIGHT)
+    speeds = smooth.norm(current, LEAST_SPEED), smooth.norm(current, STIRRING)
+    rate, stirred = (scalar_law("drag", law.stress_rate, state, speed) for speed in speeds)
+    return grid.store_all(rate, rate * current, stirred * speeds[1] + 1e-12)

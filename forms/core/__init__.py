@@ -1,0 +1,1 @@
+"""What a term may ask of the mesh and the state, smooth functions, and fluxes."""

@@ -1,0 +1,1 @@
+"""Momentum, continuity, wetting and drying, buoyancy and tracers."""

@@ -1,0 +1,81 @@
+"""Conservation of volume, which the current and the Stokes drift carry together."""
+
+from ufl import Form, avg, dot, tr
+from ufl.constantvalue import Zero
+from ufl.core.expr import Expr
+
+from wavecurrent.forms.core.grid import FaceRule
+from wavecurrent.forms.core.state import State
+from wavecurrent.forms.flow import shoreline
+
+# On the way to a steady state the level has this share of its inertia. The set-up then forms at
+# once, with no seiche, and the shoreline need not creep up the beach by a cell in each iteration.
+PSEUDO_STORAGE = 0.01
+
+
+def face_depth(state: State, eta: Expr) -> Expr:
+    """The depth through which water crosses a face, at the middle of the face.
+
+    On irregular triangles that point is not midway between the two centres.
+    """
+    midway = shoreline.face_depth(eta, state.bed, state.min_depth)
+    return _over_rise(midway, dot(avg(state.bed_slope), avg(state.grid.offset)))
+
+
+def _over_rise(depth: Expr, rise: Expr) -> Expr:
+    """`depth` less a `rise` of the bed, which may change it by a quarter at most."""
+    return depth * (1 - rise * depth / (depth**2 + 4 * rise**2))
+
+
+def outflow(state: State, face_depth: Expr) -> FaceRule:
+    """The flux of water out through a face, m2/s."""
+    return lambda side, _: face_depth * dot(state.lagrangian(side), state.grid.normal(side))
+
+
+def edge_outflow(state: State, water: Expr) -> Expr:
+    """The flux of water out through an edge, m2/s."""
+    grid = state.grid
+    if not isinstance(grid.side, Zero):
+        water = _over_rise(water, grid.side * dot(state.bed_slope, grid.offset))
+    return grid.open * water * dot(state.lagrangian, grid.normal) - state.inflow
+
+
+def continuity(state: State, eta: Expr, test: Expr) -> Form:
+    """dD/dt + div(D (u + stokes)), integrated over the depth (21)."""
+    grid = state.grid
+    water = shoreline.stored_water(eta - state.bed, state.min_depth)
+    depth = face_depth(state, eta)
+    fluxes = grid.face_form(test, outflow(state, depth), edge_outflow(state, water))
+    rise = grid.rate(water, state.stored_water)
+    rise *= 1 - (1 - PSEUDO_STORAGE) * (1 - grid.unsteady)
+    return test * (rise if state.rain is None else rise - state.rain) * grid.dx_cell + fluxes
+
+
+def layer_divergence(state: State) -> Expr:
+    """div(D (u + stokes)) within each layer, less the rain that falls into it, m/s."""
+    grid = state.grid
+    net = grid.face_sum(outflow(state, state.face_depth), edge_outflow(state, state.stored_water))
+    return net if state.rain is None else grid.store(net - state.rain * grid.at_surface)
+
+
+def flow_through_layers(state: State) -> Expr:
+    """omega, from (25) less its depth mean. It is zero at the surface, as at the bed."""
+    grid, divergence = state.grid, state.divergence
+    return grid.sum_below((grid.depth_mean(divergence) - divergence) * (grid.upper - grid.lower))
+
+
+def vertical_velocities(state: State) -> tuple[Expr, Expr]:
+    """The Eulerian and the Stokes w in the middle of the layer.
+
+    Each velocity has w = u . grad(z) - div(the transport below), as in (2).
+    """
+    grid = state.grid
+    slope = grid.gradient(grid.store(state.z), state.wet)
+
+    def upward(velocity: Expr, divergence: Expr) -> Expr:
+        in_layer = divergence * (grid.upper - grid.lower)
+        return dot(velocity, slope) - grid.sum_below(in_layer) + in_layer / 2
+
+    stokes_divergence = tr(grid.gradient(state.depth * state.stokes, state.wet))
+    stokes = upward(state.stokes, stokes_divergence)
+    return upward(state.cell_u + state.stokes, state.divergence) - stokes, stokes

@@ -1,0 +1,46 @@
+"""How an open side tells a long wave from a current.
+
+Flather's condition resists a flow that the coast beyond does not have, at the speed of long waves.
+That lets those waves out, but would turn a meander or a rip back along the side. So the running
+mean of that flow meets only a small part of the resistance.
+"""
+
+import numpy as np
+from ufl import as_vector, dot, max_value
+
+from wavecurrent.forms.core.balance import Balance, Values
+from wavecurrent.forms.core.state import State
+
+MEMORY = 200.0  # s, of the running mean
+STEADY_RESISTANCE = 0.1  # the share of Flather's that a steady flow meets
+
+
+class SideOutflow(Balance):
+    """The running mean of the outflow by a cell's side edges, less that of the coast beyond, m/s.
+
+    On such an edge, the flow that is resisted is `share` times its own, less `relief`.
+    """
+
+    names = ("mean_side_outflow",)
+    weight = 1.0
+    solver = "waves"
+    optional = True
+
+    def __init__(self, state: State) -> None:
+        self.grid = grid = state.grid
+        self.unknowns, (test,) = grid.unknowns(1, flat=True)
+        excess = dot(state.lagrangian - state.outside_flow, grid.normal)
+        total, length = grid.depth_mean(
+            grid.face_sum(lambda *_: as_vector([0, 0]), grid.side * as_vector([excess, 1]))
+        )
+        mean = self.unknowns[0]
+        change = grid.rate(mean) + (mean - total / max_value(length, 1e-30)) / MEMORY
+        self.residual = test * change * grid.dx_cell
+
+        # The currents take the mean from its past, so that their own equation is whole without it.
+        steps = grid.unsteady * grid.memory_rate * MEMORY
+        eased = grid.side * (1 - STEADY_RESISTANCE) / (1 + steps)
+        self.share, self.relief = 1 - eased, eased * steps * grid.past(mean)
+
+    def first_guess(self, depth: Values) -> Values:
+        return np.zeros((len(depth), 1))

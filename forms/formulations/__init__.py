@@ -1,0 +1,1 @@
+"""The five formulations of the waves' forcing, and what they share."""

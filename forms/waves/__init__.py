@@ -1,0 +1,1 @@
+"""The wave models, their breaking, roller and friction, and what they ask of a formulation."""

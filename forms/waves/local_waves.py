@@ -1,0 +1,223 @@
+"""What the wave models share within a column: dispersion, losses, and what the current feels."""
+
+from dataclasses import replace
+from math import cos, pi, radians, sin
+from typing import NamedTuple, Protocol
+
+import numpy as np
+from ufl import Form, dot, max_value, min_value, sqrt
+from ufl.core.expr import Expr
+
+from wavecurrent.base.checks import scalar_law
+from wavecurrent.forms.core import smooth
+from wavecurrent.forms.core.balance import Values
+from wavecurrent.forms.core.constants import GRAVITY
+from wavecurrent.forms.core.state import State
+from wavecurrent.forms.core.waves import WaveField, intrinsic_frequency
+from wavecurrent.forms.flow import shoreline
+from wavecurrent.forms.waves.breaking import BreakingLaw
+from wavecurrent.forms.waves.doppler import felt_current
+from wavecurrent.forms.waves.formulation import Formulation
+from wavecurrent.forms.waves.roller import Roller
+from wavecurrent.forms.waves.spectrum import Components, with_spectrum
+from wavecurrent.forms.waves.wave_friction import friction_loss
+from wavecurrent.forms.waves.wind_pressure import wind_input
+
+WEIGHT = 0.1  # m/s: see `Balance.weight`
+SWASH_MIXING = 0.005  # of the depth times the speed of long waves
+FIRST_EASING = 11.0  # `State.easing` as a steady solve starts
+SWASH = 0.25  # of the waves' height: the most by which a cell's relief widens the water's edge
+
+
+class SeaState(NamedTuple):
+    """The waves at the open boundary. Angles are in degrees."""
+
+    hrms: float
+    period: float
+    coming_from: float
+    spread: float = 0.0
+
+    @property
+    def heading(self) -> tuple[float, float]:
+        """The unit vector along which the waves travel."""
+        return -sin(radians(self.coming_from)), -cos(radians(self.coming_from))
+
+    def action(self, unit: "SeaState") -> float:
+        """Energy over frequency, in units of another's."""
+        return (self.hrms / unit.hrms) ** 2 * self.period / unit.period
+
+
+class Incident(Protocol):
+    """Waves that enter by the open boundaries, and the laws by which they lose energy."""
+
+    @property
+    def breaking(self) -> BreakingLaw | None: ...
+    @property
+    def roller(self) -> Roller: ...
+    @property
+    def friction(self) -> str: ...
+    @property
+    def current_effects(self) -> bool: ...
+    @property
+    def components(self) -> Components | None:
+        """Those of their spectrum, with shares of the flux of energy."""
+
+    @property
+    def typical(self) -> SeaState:
+        """What the unknowns are relative to."""
+
+    def at(self, time: float) -> SeaState: ...
+
+    def steepness(self, time: float) -> float:
+        """Their hrms over their length, taken back to deep water."""
+
+    def refraction(self, depth: Values) -> Values:
+        """About how far they would turn on a straight beach, anticlockwise, by Snell's law."""
+
+
+class LocalWaves:
+    """The waves that some unknowns stand for. `now` is their field, and `field` that in the water.
+
+    The actions and the absolute frequency are relative to the typical waves, and the wavenumber to
+    Eckart's estimate. What is conserved is the action times `measure`, which is 1, or under an
+    equation for the energy the relative frequency. `sink` and `roller_sink` are in those units.
+    """
+
+    def __init__(
+        self,
+        waves: Incident,
+        state: State,
+        formulation: Formulation,
+        *,
+        action: Expr,
+        roller_action: Expr,
+        direction: Expr,
+        frequency: Expr,
+        wavenumber: Expr,
+        dyad: Expr | None = None,
+    ) -> None:
+        self._state, grid = state, state.grid
+        self._wavenumber, self._frequency = wavenumber, frequency
+        self.unit_frequency = grid.varying(lambda _: 2 * pi / waves.typical.period)
+        unit = grid.varying(lambda _: GRAVITY * waves.typical.hrms**2 / 8) / self.unit_frequency
+        deep = (frequency * self.unit_frequency) ** 2 / GRAVITY
+        self._k = k = wavenumber * deep / sqrt(smooth.tanh(deep * state.depth))
+        k, relative, direction, absolute = grid.store_all(
+            k, intrinsic_frequency(k, state.depth), direction, frequency * self.unit_frequency
+        )
+        energy, roller = (a * unit * relative for a in (action, roller_action))
+        now = WaveField(state.depth, energy, k, direction, relative, absolute, roller)
+        now = replace(now, spread_dyad=dyad, incident_steepness=grid.varying(waves.steepness))
+        if waves.components:
+            now = with_spectrum(grid, now, waves.components, of_flux=True, aligned=True)
+        self.now = now
+
+        strength = grid.constant(float(waves.current_effects)) / state.easing
+        current = felt_current(state, now, formulation.doppler_weight(grid, now), strength)
+        self.current, self.group_speed = grid.store_all(current, now.group_speed)
+        self.measure, self.carrier, work = 1, self.current, 0
+        if exchange := formulation.energy_exchange(state, now):
+            self.measure = relative / self.unit_frequency
+            self.carrier, work = grid.store_all(
+                felt_current(state, now, exchange.weight, strength),
+                strength * state.wet * exchange.work,
+            )
+
+        if state.pressure_stress is not None:
+            work = work - wind_input(state, now)
+
+        self.crossing = self.group_speed / grid.size  # the rate at which energy crosses a cell
+        self.absorption = 10 * (1 - state.wet) ** 2 * self.crossing
+        breaking = self._overflow(energy)
+        if waves.breaking is not None:
+            breaking += scalar_law("waves.breaking", waves.breaking.dissipation, grid, now)
+        roller_loss = waves.roller.dissipation(grid, now) + self._overflow(roller)
+        friction = friction_loss(waves.friction, now, state.z0)
+        fraction = grid.constant(waves.roller.fraction)
+        self.field = in_water(
+            state,
+            replace(
+                now,
+                breaking_dissipation=breaking,
+                roller_dissipation=roller_loss,
+                friction_dissipation=friction,
+                surface_dissipation=(1 - fraction) * breaking + roller_loss,
+            ),
+        )
+        self.sink = self.measure * (breaking + friction + work) / (unit * relative)  # (15), (35)
+        self.roller_sink = (roller_loss - fraction * breaking) / (unit * relative)  # (40)
+        self.roller_sink += self.absorption * roller_action
+
+    def dispersion(self, test: Expr) -> Form:
+        """(3) and (16), for the wavenumber."""
+        grid, k = self._state.grid, self._k
+        seen = intrinsic_frequency(k, self._state.depth) + k * dot(self.now.direction, self.current)
+        mismatch = (seen / self.unit_frequency - self._frequency) * self.crossing
+        return test * (mismatch + (1 - grid.unsteady) * grid.rate(self._wavenumber)) * grid.dx_cell
+
+    def pull_of_depth(self, grad_depth: Expr) -> Expr:
+        """grad(frequency) / k at a fixed k: waves turn away from it (14).
+
+        It levels off where the depth changes severalfold within one cell.
+        """
+        now = self.now
+        steepness = dot(grad_depth, grad_depth) * (self._state.grid.size / (2 * now.depth)) ** 2
+        return now.refraction / (1 + steepness**2) ** 0.25 * grad_depth
+
+    def _overflow(self, energy: Expr) -> Expr:
+        """The loss, within one cell, of energy beyond what the water can hold."""
+        full = _full(self._state.depth)
+        excess = max_value(energy - full, 0)
+        return 5 * self.crossing * excess**2 / (excess + full)
+
+
+def afloat(state: State, height: Expr) -> Expr:
+    """The share of the waves' forcing that a cell takes: 1 in water and 0 on land.
+
+    It fades over the depths that the cell spans, for waves of this greatest `height`. A sharper
+    fade would let the forcing raise a cell's level by more than it took to switch that forcing on,
+    and so leave the cell two steady states, wet and dry. A steady solve starts with a wider one.
+    """
+    relief = min_value(state.grid.size * smooth.norm(state.bed_slope, 1e-12), SWASH * height)
+    widening = (state.easing - 1) * height / (FIRST_EASING - 1)
+    return shoreline.wetness(state.eta - state.bed, state.min_depth + relief + widening)
+
+
+def swash_viscosity(state: State) -> Expr:
+    """Where the waves' forcing fades, their bores still mix the column, m2/s."""
+    return SWASH_MIXING * (1 - state.afloat) * state.depth * sqrt(GRAVITY * state.depth)
+
+
+def in_water(state: State, waves: WaveField) -> WaveField:
+    """The field as the currents feel it, which is nothing on land.
+
+    A cell at the water's edge can be far shallower than the waves that run into it. It then
+    absorbs, as land does, what would raise its level by over a quarter of its depth.
+    """
+    most = GRAVITY * waves.depth**2 * waves.phase_speed / (4 * state.grid.size)
+    parts = {
+        "energy": smooth.ceiling(waves.energy, 2 * _full(waves.depth)),
+        "roller_energy": smooth.ceiling(waves.roller_energy, 2 * _full(waves.depth)),
+        "breaking_dissipation": waves.breaking_dissipation,
+        "roller_dissipation": waves.roller_dissipation,
+        "friction_dissipation": smooth.ceiling(waves.friction_dissipation, most),
+        "surface_dissipation": smooth.ceiling(waves.surface_dissipation, most),
+    }
+    stored = state.grid.store_all(*(state.afloat * part for part in parts.values()))
+    return replace(waves, **dict(zip(parts, stored, strict=True)))
+
+
+def first_action(waves: Incident, depth: Values) -> Values:
+    """The incident waves everywhere, cut down to size in shallow water."""
+    largest = (0.4 * np.maximum(depth, 0) / waves.typical.hrms) ** 2
+    return np.minimum(largest, waves.at(0).action(waves.typical))
+
+
+def within_reach(before: Values, after: Values) -> Values:
+    """A frequency or a wavenumber, changed by no more than a factor of 1.5."""
+    return np.clip(after, before / 1.5, before * 1.5)
+
+
+def _full(depth: Expr) -> Expr:
+    """The energy of waves as high as the water is deep."""
+    return GRAVITY * depth**2 / 8

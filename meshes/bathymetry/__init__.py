@@ -1,0 +1,1 @@
+"""Beds from points, grids and files, and their interpolation."""

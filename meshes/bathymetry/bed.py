@@ -1,0 +1,178 @@
+"""Beds, and other fields given at points, as callables `bed(x, y) -> z` on arrays."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from pyproj import CRS
+
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError
+from wavecurrent.meshes.bathymetry.surfaces import SLACK, Grid, Points, Sample
+from wavecurrent.meshes.crs import Span, fits_degrees, in_metres
+from wavecurrent.meshes.projection import LONLAT, Projection, parse_crs, projection_of
+
+_DEGREE = 111_195.0  # m along a meridian
+_MOSTLY = 2 / 3  # of the cells: with more than this dry, a bed looks upside down
+
+
+@dataclass(frozen=True, repr=False)
+class Profile:
+    """Linear in x and the same at every y. It is never carried past its ends."""
+
+    x: Array
+    z: Array
+
+    def sample(self, at: Array) -> Sample:
+        x, none = at[:, 0], np.full(len(at), np.nan)
+        inside = np.abs(x - x.clip(self.x[0], self.x[-1])) <= SLACK * np.ptp(self.x)
+        return Sample(np.interp(x, self.x, self.z), np.where(inside, 0, np.inf), none, none)
+
+
+@dataclass(frozen=True, repr=False)
+class Bed:
+    """Elevations, interpolated linearly between data points, and in gaps only near them.
+
+    `x` and `y` are its extent in its own `crs`. A call is collective over `comm` (by default, all
+    ranks), so that a point far from data raises InputError on every rank.
+    """
+
+    source: str
+    x: Span
+    y: Span | None  # None for a profile
+    data: Profile | Grid | Points
+    notes: tuple[str, ...] = ()
+    comm: Any = None
+    crs: CRS | None = None
+    positive: str = "up"  # as the file was read; the values here are always elevations
+    max_gap: float | None = None  # m from data; by default, three of their spacings
+    local: bool = False  # whether the user said that x and y are the mesh's own metres
+    projection: Projection | None = None  # of the x and y of a call, if they are not in `crs`
+    level: float = np.inf  # data above it are land
+
+    def __call__(self, x: ArrayLike, y: ArrayLike = 0.0) -> Array:
+        xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+        z = self.interpolate(xs.ravel(), ys.ravel()).reshape(xs.shape)
+        mine = min(zip(xs[np.isnan(z)], ys[np.isnan(z)], strict=True), default=None)
+        if outside := [point for point in self._gather(mine) if point]:
+            raise self._no_data(*min(outside))
+        return z
+
+    def __repr__(self) -> str:
+        return f"Bed({self.source!r}, x={self.x}, y={self.y})"
+
+    def interpolate(self, x: Array, y: Array) -> Array:
+        """The values on this rank alone, with NaN far from data."""
+        sample, near, land = self.sample(x, y)
+        return np.where(near | land, sample.z, np.nan)
+
+    def on(self, mesh: Any, level: float = 0.0) -> "Bed":
+        """The bed in the coordinates of a mesh, with `notes` on its gaps and sign there.
+
+        `level` is that of the water. Collective.
+        """
+        from wavecurrent.meshes.edges import centres
+
+        bed = replace(self.placed(projection_of(mesh), level), comm=mesh.comm)
+        x, y = centres(mesh).T
+        sample, near, land = bed.sample(x, y)
+        notes = list(bed.notes)
+        for cells, what in (
+            (near & (sample.gap > 0), "are filled from the data nearby"),
+            (land & ~near, "are taken as land, like the data around them"),
+        ):
+            found = np.column_stack([sample.gap.round(6), x, y])[cells]
+            if len(found := np.concatenate(bed._gather(found))):
+                gap, east, north = max(found.tolist())
+                notes.append(
+                    f"{bed.source} has gaps under {len(found)} cells, which {what}; the farthest "
+                    f"from data, by {gap:.3g} m, is at x = {east:.8g}, y = {north:.8g}"
+                )
+        notes += question_sign(sample.z[near], level, bed.source, bed.positive, mesh.comm)
+        return replace(bed, notes=tuple(dict.fromkeys(notes)))
+
+    def placed(self, projection: Projection | None, level: float = 0.0) -> "Bed":
+        """The bed as a function of the metres of `projection`."""
+        crs, notes = self.crs, self.notes
+        if projection is None and crs and not in_metres(crs):
+            raise InputError(
+                f"{self.source} is in {crs.name}, but nothing says where on the Earth the mesh "
+                'lies; set the crs of the mesh or, if the bed is in its metres, crs = "local"',
+                "crs",
+            )
+        if projection and not crs and self.y and not self.local:
+            crs = projection.source or projection.crs
+            in_degrees = fits_degrees(self.x, self.y) and not fits_degrees(*projection.centre)
+            if crs.is_geographic != in_degrees:
+                crs = projection.crs if crs.is_geographic else parse_crs(LONLAT)
+                notes += (f"{self.source} states no crs, and is taken to be in {crs.name}",)
+        return replace(self, crs=crs, notes=notes, projection=projection, level=level)
+
+    @cached_property
+    def _scale(self) -> Array:
+        """The metres in a unit of x and of y."""
+        if self.crs and self.y and self.crs.is_geographic:
+            return _DEGREE * np.array([np.cos(np.radians(np.mean(self.y))), 1])
+        return np.full(2, self.crs.axis_info[0].unit_conversion_factor if self.crs else 1.0)
+
+    @cached_property
+    def _surface(self) -> Profile | Grid | Points:
+        if isinstance(self.data, Profile) or (self._scale == 1).all():
+            return self.data
+        return self.data.scaled(self._scale)
+
+    def _own(self, x: Any, y: Any) -> Array:
+        """Rows of x and y in the bed's own system."""
+        if self.projection and self.crs:
+            x, y = self.projection.from_metres(x, y, self.crs)
+            if self.crs.is_geographic:
+                x += 360 * np.round((np.mean(self.x) - x) / 360)
+        return np.column_stack([x, y])
+
+    def sample(self, x: Array, y: Array) -> tuple[Sample, Any, Any]:
+        """The values, where they are near enough to data, and where they are blank land."""
+        sample = self._surface.sample(np.nan_to_num(self._own(x, y) * self._scale, nan=1e15))
+        reach = sample.reach if self.max_gap is None else self.max_gap
+        return sample, (sample.gap == 0) | (sample.gap <= reach), sample.beside > self.level
+
+    def _gather(self, value: Any) -> list[Any]:
+        from mpi4py import MPI
+
+        return (self.comm or MPI.COMM_WORLD).allgather(value)
+
+    def _no_data(self, x: float, y: float) -> InputError:
+        where, span = f"x = {x:.10g}", "x = {:.10g} to {:.10g}".format(*self.x)
+        advice = "shrink the mesh or extend the data"
+        if self.y:
+            where += f", y = {y:.10g}"
+            span += ", y = {:.10g} to {:.10g}".format(*self.y)
+            gap = self.sample(np.array([x]), np.array([y]))[0].gap[0]
+            advice = f"shrink the mesh, add data, or set max_gap above the {gap:.3g} m to them"
+        if self.crs and not self.projection and not in_metres(self.crs):
+            advice = f"it is in {self.crs.name}, so give the model bed.on(mesh)"
+        elif self.crs and self.projection and self.crs != self.projection.crs:
+            where += ", which is {:.8g}, {:.8g} in its own system".format(*self._own(x, y)[0])
+        return InputError(
+            f"{self.source} has no data at {where} (its points span {span}); {advice}"
+        )
+
+
+def is_gap(z: Array) -> Any:
+    """Where a file's heights are missing, flags of that, or beyond any on the Earth."""
+    return np.isin(z, (-999, -9999, 9999)) | ~(np.abs(z) < 12_000)
+
+
+def question_sign(
+    z: Array, level: float, source: str, positive: str, comm: Any, whole: str = "the mesh"
+) -> list[str]:
+    """A note, if the elevations `z` look like depths with the wrong sign. Collective."""
+    dry, total = np.sum(comm.allgather(((z > level).sum(), len(z))), axis=0)
+    if dry <= _MOSTLY * total:
+        return []
+    other = "down" if positive == "up" else "up"
+    return [
+        f"is {source} upside down? {dry / total:.0%} of {whole} is above the water. It was read "
+        f'as positive {positive}; if that is wrong, set positive = "{other}"'
+    ]

@@ -1,0 +1,1 @@
+"""Firedrake meshes: regular, from a file, beside a shoreline, or graded to a bed."""

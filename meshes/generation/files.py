@@ -1,0 +1,98 @@
+"""Firedrake meshes from mesh files, and the beds that those hold."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import firedrake as fd
+import numpy as np
+from firedrake.mesh import plex_from_cell_list
+
+from wavecurrent.base.errors import InputError
+from wavecurrent.meshes.bathymetry.bed import is_gap
+from wavecurrent.meshes.crs import choose_projection, odds_of_degrees, settle_crs, sidecar_crs
+from wavecurrent.meshes.edges import centres
+from wavecurrent.meshes.formats.detect import read_elements
+from wavecurrent.meshes.nearest import tree_of
+from wavecurrent.meshes.projection import Projection
+from wavecurrent.meshes.triangulation import Elements, Triangulation, triangulate
+
+
+def read_mesh(path: str | Path, *, crs: Any = None, comm: Any = fd.COMM_WORLD) -> fd.MeshGeometry:
+    """Read a Gmsh, ADCIRC, SCHISM, SMS, MIKE, Triangle or UGRID mesh, with its boundary tags.
+
+    `crs` is the system of its coordinates, if the file does not say. Degrees become metres.
+    Repairs are listed in the `notes` of a model on the mesh.
+    """
+    path = Path(path)
+    elements = read_elements(path)
+    data = triangulate(elements, str(path))
+    x, y, z = data.nodes.T
+    sides = data.nodes[data.triangles[:, 1], :2] - data.nodes[data.triangles[:, 0], :2]
+    step, relief = np.median(np.linalg.norm(sides, axis=1)), np.abs(np.nan_to_num(z)).max()
+    stated = elements.crs or (sidecar_crs(path) if crs is None else None)
+    own, notes = settle_crs(str(path), x, y, stated, crs, odds_of_degrees(x, y, step, relief))
+    projection = None
+    if own:
+        projection, told = choose_projection(x, y, own, crs)
+        data = replace(data, nodes=np.column_stack([*projection.to_metres(x, y, own), z]))
+        notes += told
+    return assemble(replace(data, notes=(*data.notes, *notes)), elements, projection, comm)
+
+
+def assemble(
+    data: Triangulation, elements: Elements, projection: Projection | None, comm: Any
+) -> fd.MeshGeometry:
+    """Distribute triangles that every rank holds."""
+    plex = plex_from_cell_list(2, data.triangles, np.ascontiguousarray(data.nodes[:, :2]), comm)
+    plex.createLabel("Face Sets")
+    if comm.rank == 0:  # which holds the whole mesh until Firedrake distributes it
+        ends = data.lines[:, :2] + plex.getDepthStratum(0)[0]
+        for (a, b), tag in zip(ends, data.lines[:, 2], strict=True):
+            for edge in np.intersect1d(plex.getSupport(a), plex.getSupport(b)) if a != b else ():
+                plex.setLabelValue("Face Sets", edge, tag)
+    mesh = fd.Mesh(plex, comm=comm)
+    mesh.topology.boundary_names = elements.names
+    mesh.topology.assumed_names = elements.assumed_names
+    mesh.topology.projection = projection
+    mesh.topology.notes = data.notes
+    mesh.topology.file_positive = elements.positive
+    heights = data.nodes
+    if data.cell_z is not None:
+        heights = np.column_stack([data.nodes[data.triangles, :2].mean(axis=1), data.cell_z])
+    mesh.topology.file_heights = heights, data.cell_z is not None
+    return mesh
+
+
+def bed_from_mesh(mesh: fd.MeshGeometry, positive: str | None = None) -> fd.Function:
+    """The bed in the file of a mesh from `read_mesh`, as an elevation on its nodes or cells.
+
+    `positive` is the way in which the file's values point: by default, as its format has it.
+    """
+    if positive not in (None, "up", "down"):
+        raise InputError(f'positive must be "up" or "down", not {positive!r}', "positive")
+    heights, on_cells = getattr(mesh, "file_heights", (np.zeros((0, 3)), False))
+    missing = is_gap(heights[:, 2])
+    if not heights[~missing, 2].any():
+        raise InputError(
+            "the mesh holds no bed (its file must give each node a z); give a bed file or profile",
+            "from_mesh",
+        )
+    if missing.any():
+        x, y, _ = heights[missing][0]
+        raise InputError(
+            f"the mesh's file has no bed at {missing.sum()} points, the first at x = {x:.10g}, "
+            f"y = {y:.10g}; fill them in, or give a bed file",
+            "from_mesh",
+        )
+    if (positive := positive or mesh.file_positive) is None:
+        raise InputError(
+            'positive is missing, and the mesh\'s file does not say; set it to "down" if its '
+            'values are depths, or "up" if they are elevations',
+            "positive",
+        )
+    bed = fd.Function(fd.FunctionSpace(mesh, *(("DG", 0) if on_cells else ("CG", 1))), name="bed")
+    at = centres(mesh) if on_cells else mesh.coordinates.dat.data_ro
+    nearest = tree_of(heights[:, :2]).query(at)[1]
+    bed.dat.data[:] = heights[nearest, 2] * (1 if positive == "up" else -1)
+    return bed

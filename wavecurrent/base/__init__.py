@@ -1,0 +1,1 @@
+"""Errors, checks, array types, field names, a result's data, text tables and units."""

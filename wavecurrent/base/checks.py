@@ -1,0 +1,70 @@
+"""Checks that a law makes on its own parameters, and on what a user's law returns."""
+
+from collections.abc import Callable, Collection
+from difflib import get_close_matches
+from math import inf, isfinite
+from numbers import Real
+from typing import Any
+
+from ufl import as_ufl
+from ufl.core.expr import Expr
+
+from wavecurrent.base.errors import InputError
+
+
+def check_number(
+    key: str, value: object, low: float = -inf, high: float = inf, *, positive: bool = False
+) -> None:
+    """Refuse all but a finite number from `low` to `high`, and above zero if `positive`."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not isfinite(value):
+        raise InputError(f"{key} must be a finite number, not {value!r}", key)
+    number = float(value)
+    if positive and number <= 0:
+        raise InputError(f"{key} must be above zero, not {number:g}", key)
+    if not low <= number <= high:
+        if high == inf:
+            span = f"{low:g} or more"
+        else:
+            span = f"at most {high:g}" if low == -inf else f"from {low:g} to {high:g}"
+        raise InputError(f"{key} must be {span}, not {number:g}", key)
+
+
+def check_kind(key: str, value: object, needs: str, example: str) -> None:
+    """Refuse a class, a word, or any other object that lacks the attribute `needs`."""
+    if isinstance(value, type) or not hasattr(value, needs):
+        raise InputError(f"{key} must be an object such as {example}, not {value!r}", key)
+
+
+def check_choice(key: str, value: object, choices: Collection[str]) -> None:
+    """Refuse all but one of `choices`, and suggest the nearest."""
+    if isinstance(value, str) and value in choices:
+        return
+    near = get_close_matches(str(value).lower(), choices, n=1)
+    hint = f"; did you mean {near[0]!r}?" if near else ""
+    raise InputError(f"{key} must be one of {', '.join(choices)}, not {value!r}{hint}", key)
+
+
+def attempt(what: str, key: str, function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call a term or a law. Whatever is raised by one of the user's own is bad input."""
+    try:
+        return function(*arguments)
+    except Exception as error:
+        home = getattr(getattr(function, "__self__", function), "__module__", "")
+        if isinstance(error, InputError) or home.startswith("wavecurrent."):
+            raise
+        raise InputError(f"{what} raised {type(error).__name__}: {error}", key) from error
+
+
+def scalar_law(key: str, method: Any, *arguments: Any) -> Expr:
+    """The scalar that a method of a law gives."""
+    what = f"{type(method.__self__).__name__}.{method.__name__}"
+    value = attempt(what, key, method, *arguments)
+    if not isinstance(value, Real) and getattr(value, "ufl_shape", None) != ():
+        raise InputError(f"{what} returned {described(value)}; return a scalar, in UFL", key)
+    return as_ufl(value)
+
+
+def described(value: object) -> str:
+    """The kind of a value that was of the wrong kind."""
+    shape = getattr(value, "ufl_shape", None)
+    return type(value).__name__ if shape is None else f"an expression of shape {shape}"

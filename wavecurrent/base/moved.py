@@ -1,0 +1,22 @@
+"""The import paths that an earlier release documented, for modules that have moved since."""
+
+import sys
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from types import ModuleType
+from typing import Any
+
+MOVED = {"wavecurrent.output.report": "wavecurrent.plots.report"}
+
+
+class MovedModules:
+    """A finder and loader for `sys.meta_path`, by which an old path gives the module itself."""
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(MOVED[module.__name__])

@@ -1,0 +1,132 @@
+"""The answer to a case without [time]: its steady state, or what stands in for one."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from wavecurrent.base.errors import InputError, SolveError
+from wavecurrent.case.load import Case, coarser_case, load_case
+from wavecurrent.cli.console import Console
+from wavecurrent.model import Model
+from wavecurrent.output.richardson import mesh_error
+from wavecurrent.result import Result
+from wavecurrent.solvers.mean_flow import solve_mean
+
+PEAK_ITERATIONS = 30  # that peak waves get on triangles, if directional ones may take their place
+COARSE_ITERATIONS = 100  # the most for the solve that estimates the mesh's error
+LARGE_MESH_ERROR = 0.2
+DIRECTIONAL = 'waves.model="directional"'
+DIRECTIONAL_NOTE = (
+    "peak waves, the default, found no steady state, as where their rays cross; so these are "
+    'directional waves. Set waves.model = "directional" to start with them, or "peak" to insist'
+)
+_WAVES_FAILED = "the waves found no steady state"  # how that SolveError begins
+
+
+class PeakWavesFailed(Exception):
+    """The case left its wave model open, and should be solved again with directional waves."""
+
+
+def may_change_waves(case: Case) -> bool:
+    """Whether the case has peak waves only because it names no model."""
+    is_peak = case.tables.get("waves", {}).get("model") == "peak"
+    return is_peak and "model" not in case.source.data["waves"] and case.version > 1
+
+
+def with_directional_waves(case: Case, settings: Sequence[str]) -> Case:
+    """`settings` are those that `case` was loaded with."""
+    new = load_case(case.source.path, [*settings, DIRECTIONAL])
+    return replace(new, notes=(*new.notes, DIRECTIONAL_NOTE))
+
+
+def waves_failed(error: SolveError) -> bool:
+    """Whether the waves alone found no steady state, so that no solve could begin."""
+    return _WAVES_FAILED in str(error)
+
+
+def cause_of(error: Exception) -> str:
+    """The first sentence of an error, without the advice that follows."""
+    return " ".join(str(error).split()).split(". ")[0].rstrip(".")
+
+
+def answer(case: Case, model: Model, console: Console) -> Result:
+    """The steady state or, if there is none and the case allows, the mean over time.
+
+    Raises `PeakWavesFailed`; or `SolveError`, with the model in the state that is worth keeping.
+    """
+    solver, given = case.solver, case.source.data.get("solver", {})
+    options = solver.steady_options
+    on_triangles = case.arguments["mesh"].geometric_dimension == 2
+    if may_change_waves(case) and on_triangles and "max_iterations" not in given:
+        options["max_iterations"] = PEAK_ITERATIONS
+    try:
+        return model.solve_steady(**options, progress=console.progress)
+    except SolveError as error:
+        last, cause = model.result(), cause_of(error)
+        is_unstable = last.residual <= solver.tolerance and "unstable" in cause
+        is_cut_short = "max_iterations" in given and last.iterations >= solver.max_iterations
+        if last.converged:
+            raise
+        if is_cut_short and not is_unstable and "if_unsteady" not in given:
+            way_on = 'To go on to a mean over time at that limit, set solver.if_unsteady = "mean"'
+            raise SolveError(f"{str(error).rstrip('.')}. {way_on}") from error
+        if may_change_waves(case) and not is_unstable:
+            raise PeakWavesFailed(cause) from error
+        if solver.if_unsteady == "fail" or waves_failed(error):
+            raise
+    console.say(f"{cause[0].upper()}{cause[1:]}. Going on in time, for the mean.")
+    try:
+        mean = solve_mean(model, petsc=solver.petsc, progress=console.progress)
+    except SolveError as error:
+        if may_change_waves(case):
+            raise PeakWavesFailed(cause_of(error)) from error
+        raise SolveError(f"{cause}. Going on in time for the mean failed too: {error}") from error
+    return replace(mean, notes=(f"{cause}. So {mean.notes[0]}", *mean.notes[1:]))
+
+
+def has_coast_mesh(case: Case) -> bool:
+    return bool(case.tables["mesh"].get("kind") == "coast")
+
+
+def estimate_mesh_error(
+    case: Case, result: Result, console: Console
+) -> tuple[float | None, tuple[str, ...]]:
+    """The error of `result` from a solve on a coarser mesh, or None; and any warnings of it."""
+    console.say("Solving on a coarser mesh, to estimate the error of this one.")
+    try:
+        if (coarser := coarser_case(case)) is None:
+            raise InputError("this mesh has no coarser one")
+        error = mesh_error(result, _solve_alike(coarser, result, console))
+    except (InputError, SolveError) as failure:
+        return None, (
+            f"the mesh's error is unknown, since the solve on a coarser mesh failed: "
+            f"{cause_of(failure)}. To see it, run again with twice the mesh.cells and compare",
+        )
+    if error <= LARGE_MESH_ERROR:
+        return error, ()
+    return error, (
+        f"the mesh is too coarse: the error of the depth-mean current is about {error:.0%} (RMS); "
+        "raise mesh.cells, or narrow the area with mesh.x and mesh.y",
+    )
+
+
+def _solve_alike(case: Case, fine: Result, console: Console) -> Result:
+    """The steady state of the case, stable or not; or its mean, if `fine` is one."""
+
+    def progress(line: str) -> None:
+        console.progress(f"coarser mesh, {line}")
+
+    model, solver = case.model(), case.solver
+    try:
+        steady = model.solve_steady(
+            tolerance=max(solver.tolerance, 1e-4),
+            max_iterations=min(solver.max_iterations, COARSE_ITERATIONS),
+            petsc=solver.petsc,
+            progress=progress,
+            check_stability=False,
+        )
+        if fine.time is None:
+            return steady
+    except SolveError as error:
+        if fine.time is None or waves_failed(error):
+            raise
+    return solve_mean(model, petsc=solver.petsc, progress=progress)

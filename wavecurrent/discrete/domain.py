@@ -1,0 +1,193 @@
+"""The mesh with its bed and its boundaries, checked before anything is solved."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import firedrake as fd
+import numpy as np
+import ufl
+from mpi4py import MPI
+
+from wavecurrent.base.arrays import Array, Mask
+from wavecurrent.base.errors import InputError
+from wavecurrent.discrete.sides import find_sides
+from wavecurrent.meshes.bathymetry.bed import Bed
+from wavecurrent.meshes.boundaries import Boundary, mark_boundaries
+from wavecurrent.meshes.edges import centres
+from wavecurrent.meshes.projection import projection_of
+
+
+def sample(mesh: Any, value: Any, key: str) -> Any:
+    """A number, a function of x and y, or a UFL expression, at the centres of the cells."""
+    field = fd.Function(fd.FunctionSpace(mesh, "DG", 0))
+    if isinstance(value, ufl.core.expr.Expr):
+        if value.ufl_shape:
+            raise InputError(f"{key} must be a scalar, not of shape {value.ufl_shape}", key)
+        field.interpolate(value)
+    elif callable(value):
+        try:
+            values: Any = np.ma.asarray(value(*centres(mesh).T), dtype=float)
+            field.dat.data_wo[:] = values.filled(np.nan)
+        except InputError:
+            raise
+        except (TypeError, ValueError) as error:
+            problem = f"must give a number for each point of the arrays x and y: {error}"
+            raise InputError(f"{key} {problem}", key) from error
+    elif isinstance(value, int | float | np.number):
+        field.dat.data_wo[:] = value
+    else:
+        raise InputError(
+            f"{key} must be a number, a function of x and y or a UFL expression, not {value!r}", key
+        )
+    missing = mesh.comm.allreduce(int((~np.isfinite(field.dat.data_ro)).sum()))
+    if missing:
+        raise InputError(f"{key} is not a finite number in {missing} cells; fill the gaps", key)
+    return field
+
+
+class Domain:
+    """Where the water is, and where the sea lies."""
+
+    axis: Array | None = (
+        None  # for a transect that does not lie along x, its direction in each cell
+    )
+
+    def __init__(
+        self,
+        mesh: Any,
+        bed: Any,
+        boundaries: Mapping[str, Boundary],
+        level: float,
+        sides: str | None = None,
+    ) -> None:
+        if not isinstance(mesh, fd.MeshGeometry):
+            raise InputError(f"the mesh must be a Firedrake mesh, not {mesh!r}", "mesh")
+        self.mesh, self._level = mesh, level
+        self.centres = centres(mesh)
+        self.notes: list[str] = []
+        self.bed = self.sample(bed, "bed", level)
+        self.marked = mark_boundaries(mesh, boundaries, self.bed, sides, level)
+        self.cells: int = mesh.comm.allreduce(mesh.cell_set.size)
+        self.notes += self.marked.notes
+        self.sides = find_sides(mesh, self.marked, self.bed, level)
+        self.is_side = np.zeros_like(self.marked.is_open)
+        for side in self.sides:
+            self.is_side[side.rows] = True
+
+    def sample(self, value: Any, key: str, level: float = np.inf) -> Any:
+        """Like the function `sample`; values from a file are first put on the mesh's map."""
+        if isinstance(value, Bed):
+            try:
+                value = value.on(self.mesh, level)
+                self.notes += value.notes
+                return sample(self.mesh, value, key)
+            except InputError as error:
+                raise InputError(str(error), key) from error
+        return sample(self.mesh, value, key)
+
+    def checked(self, check: Callable[["Domain", Mask], list[str]], is_wet: Mask) -> list[str]:
+        """The notes of a check. If it fails, a doubt about the bed may be the real cause."""
+        try:
+            return check(self, is_wet)
+        except InputError as error:
+            doubts = [f". Or {note}" for note in self.notes if "upside down" in note]
+            raise InputError("".join([str(error), *doubts]), error.key) from error
+
+    def count(self, cells: Mask) -> int:
+        """Over all ranks."""
+        return self.mesh.comm.allreduce(int(cells.sum()))
+
+    def span(self, values: Array) -> tuple[float, float]:
+        """The least and the greatest value, over all ranks."""
+        comm = self.mesh.comm
+        low = comm.allreduce(float(values.min(initial=np.inf)), MPI.MIN)
+        return low, comm.allreduce(float(values.max(initial=-np.inf)), MPI.MAX)
+
+    def check_wet(self, depth: Array, min_depth: float) -> None:
+        """Refuse a mesh with no water on it."""
+        if self.span(depth)[1] <= min_depth:
+            low, high = self.span(self.bed.dat.data_ro)
+            raise InputError(
+                f"the whole mesh is dry: its bed lies from {low:.4g} to {high:.4g} m. Raise the "
+                'level or, if the bed holds depths, set bed.positive = "down"',
+                "water.level",
+            )
+
+    @property
+    def least_open_depth(self) -> float:
+        """Under the still level, over the wet, open edges where the given waves apply."""
+        depth = self._level - self.marked.edges.bed
+        return float(depth[self._seaward & (depth > 0)].min(initial=np.inf))
+
+    @property
+    def typical_open_depth(self) -> float:
+        """Under the still level, over the area of the open edges where the given waves apply."""
+        edges = self.marked.edges
+        depth = np.maximum(self._level - edges.bed, 0) * self._seaward
+        area = depth @ edges.length
+        return float(depth**2 @ edges.length / area) if area else 1.0
+
+    @property
+    def _seaward(self) -> Mask:
+        """The open edges, but of each side only the outermost."""
+        seaward = self.marked.is_open & ~self.is_side
+        seaward[[side.rows[0] for side in self.sides]] = True
+        return seaward
+
+    def on_edges(self, values: Array) -> Array:
+        """Values of this rank's cells, inside each exterior edge of the whole mesh. Collective."""
+        edges, field = self.marked.edges, fd.Function(self.bed.function_space())
+        field.dat.data_wo[:] = values
+        mine = field.dat.data_ro_with_halos[edges.cell[edges.rank == self.mesh.comm.rank]]
+        return np.concatenate(self.mesh.comm.allgather(mine))
+
+    def beside(self, name: str) -> Mask:
+        """The cells that have an edge on the boundary of this name."""
+        marks = fd.Function(self.marked.edges.space)
+        marks.dat.data_wo[:] = self.marked.on_faces(self.marked.masks[name])
+        test = fd.TestFunction(self.bed.function_space())
+        return (
+            fd.assemble(test * fd.conditional(marks > 0.5, 1, 0) * fd.ds(degree=0)).dat.data_ro > 0
+        )
+
+    def entering(self, headings: Sequence[tuple[float, float]], is_wet: Mask, key: str) -> Mask:
+        """Which headings come in by a wet, open edge. It is an error if none does."""
+        edges, comm = self.marked.edges, self.mesh.comm
+        wet = fd.Function(self.bed.function_space())
+        wet.dat.data_wo[:] = is_wet
+        mine = self.marked.is_open & (edges.rank == comm.rank)
+        own = edges.normal[mine] * wet.dat.data_ro_with_halos[edges.cell[mine], None]
+        normals = np.concatenate(comm.allgather(own))
+        length, (x, y) = np.hypot(*normals.T).sum(), normals.sum(axis=0)
+        entry = np.array([np.maximum(-normals @ heading, 0).sum() for heading in headings])
+        if length == 0:
+            raise InputError(
+                'waves need an open boundary under water to enter by; give one kind = "open"',
+                "boundaries",
+            )
+        if entry.max() < 0.02 * length:
+            facing = round(np.degrees(np.arctan2(x, y))) % 360
+            raise InputError(
+                "these waves head out to sea, or along it, and enter through no open boundary. "
+                f"Give the direction that they come FROM, clockwise from +y: {facing} comes "
+                "straight in",
+                key,
+            )
+        return entry >= 0.02 * length
+
+    def upslope(self, is_wet: Mask | None = None) -> Array:
+        """The gradient of the plane that best fits the bed under the water."""
+        is_wet = self.bed.dat.data_ro < self._level if is_wet is None else is_wet
+        rows = np.column_stack([self.centres, self.bed.dat.data_ro])[is_wet]
+        comm = self.mesh.comm
+        rows = rows - comm.allreduce(rows.sum(axis=0)) / max(self.count(is_wet), 1)
+        moments = comm.allreduce(rows.T @ rows)
+        return np.linalg.lstsq(moments[:2, :2], moments[:2, 2])[0]
+
+
+def north_of(mesh: Any) -> float:
+    """The bearing of true north from +y, if the mesh was projected for the user; else zero."""
+    projection = projection_of(mesh)
+    if projection is None or projection.source in (None, projection.crs):
+        return 0.0
+    return float(projection.to_grid_direction(0.0))

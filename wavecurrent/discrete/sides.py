@@ -1,0 +1,187 @@
+"""The open sides of a mesh: the parts of its open boundary that run from the shore out to sea.
+
+Beyond a side, the coast is taken to go on straight, with the profile that the side cuts.
+"""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from wavecurrent.base.arrays import Array
+from wavecurrent.kernels.tables import tables_of
+from wavecurrent.meshes.boundaries import Marked
+from wavecurrent.meshes.nearest import tree_of
+
+Rows = NDArray[np.int64]
+
+SEAWARD = 0.45  # the least cosine of the angle between a side and the normal to the coast
+SLANT = 0.03  # the same for the sea's edge, along which a side goes on while that deepens evenly
+EVEN = 0.95  # the correlation of depth with the distance from the shore that counts as even
+DEEPENING = 0.6  # the most that a side's depth at the shore may be, over that at its outer end
+OUTER_DEPTH = 0.3  # the least depth at the outer end, over the greatest; less is a bay's mouth
+INSHORE = 1 / 3  # of the boundary's greatest depth: shallower water sets the coast's direction
+DIVISIONS = 2  # of each edge, into the cells of the profile
+
+
+@dataclass(frozen=True, repr=False)
+class Side:
+    """Distances are in metres along `shoreward`, from the outer end."""
+
+    rows: Rows  # of the mesh's exterior edges, the outermost first
+    shoreward: Array  # the unit normal to the coast
+    distances: Array  # of the middles of the edges
+    nodes: Array  # of the profile's cells, which end at the first land
+    bed: Array  # in those cells
+    places: Array  # x and y of those cells, along the side
+
+
+class _Faces(NamedTuple):
+    """The wet faces inside the mesh that this rank owns."""
+
+    middle: Array
+    between: Array  # the line from one cell's centre to the other's
+    rise: Array  # of the bed, along that line
+    depth: Array
+
+
+def find_sides(mesh: Any, marked: Marked, bed: Any, level: float) -> list[Side]:
+    """The same on every rank, and on any number of them. `bed` is in DG0. Collective."""
+    edges = marked.edges
+    depth = level - edges.bed
+    if edges.middle.shape[1] == 1 or not (marked.is_open & (depth > 0)).any():
+        return []
+    faces, centres = _measure(mesh, marked, bed, level)
+    free, sides = marked.is_open.copy(), []
+    chains = _chains(edges.middle, edges.normal, marked.is_open & (depth > 0))
+    for chain in sorted(chains, key=lambda chain: -depth[chain].max()):  # the sea before a lagoon
+        for walk, turn in ((chain, 1), (chain[::-1], -1)):
+            walk = walk[: np.argmin(np.append(free[walk], False))]
+            if len(walk) < 3 or depth[walk[0]] > DEEPENING * depth[chain].max():
+                continue
+            shoreward = _shoreward(faces, edges.middle[walk], depth[walk], mesh.comm)
+            outward = -turn * _tangents(edges.normal[walk]) @ shoreward
+            count = np.cumsum(outward - SEAWARD * edges.length[walk]).argmax() + 1
+            inner, outer = depth[walk[0]], depth[walk[count - 1]]
+            if count < 3 or outer <= max(
+                inner / DEEPENING, OUTER_DEPTH * depth[walk[:count]].max()
+            ):
+                continue
+            slanting = walk[count : np.cumsum(outward - SLANT * edges.length[walk]).argmax() + 1]
+            if _deepens_evenly(-centres[slanting] @ shoreward, depth[slanting]):
+                count += len(slanting)
+            rows = walk[:count][::-1]
+            free[rows] = False
+            rows = np.append(rows, _further_inshore(marked, rows, shoreward, free))
+            free[rows] = False
+            sides.append(_with_profile(marked, centres, rows, shoreward, level))
+    return sides
+
+
+def _deepens_evenly(distances: Array, depths: Array) -> bool:
+    """Whether a stretch of the sea's edge crosses the contours of a straight coast at a slant."""
+    if len(depths) < 3 or depths[-1] < (1 + SLANT) * depths[0]:
+        return False
+    return bool(np.corrcoef(distances, depths)[0, 1] > EVEN)
+
+
+def _tangents(normals: Array) -> Array:
+    """Anticlockwise round the mesh, and as long as the outward normals."""
+    return normals[:, ::-1] * [-1, 1]
+
+
+def _measure(mesh: Any, marked: Marked, bed: Any, level: float) -> tuple[_Faces, Array]:
+    """The faces, and the centre of the cell inside each exterior edge."""
+    tables, edges = tables_of(mesh), marked.edges
+    corners = tables["faces"].shapes[..., -6:].reshape(-1, 2, 3, 2)
+    middles = corners[:, :, 1:].mean(axis=2)
+    offsets = middles - corners.mean(axis=2)
+    beds = bed.dat.data_ro_with_halos[tables["faces"].nodes[..., 0]]
+    faces = middles[:, 0], offsets[:, 0] - offsets[:, 1], beds @ [-1, 1], level - beds.mean(axis=1)
+    wet = beds.max(axis=1) < level
+
+    by_node = np.zeros((edges.space.node_set.size, 2))
+    outer = tables["edges"]
+    by_node[outer.nodes[:, 0, 1]] = outer.shapes[:, 0, -6:].reshape(-1, 3, 2).mean(axis=1)
+    centres = mesh.comm.allgather(by_node[edges.node[edges.rank == mesh.comm.rank]])
+    return _Faces(*(part[wet] for part in faces)), np.concatenate(centres)
+
+
+def _chains(middles: Array, normals: Array, wanted: Any) -> list[Rows]:
+    """Each run of `wanted` edges that has two ends, anticlockwise, in the order of their places."""
+    rows = np.flatnonzero(wanted)
+    rows = rows[np.lexsort(middles[rows].T)]
+    half = _tangents(normals[rows]) / 2
+    gap, after = tree_of(middles[rows] - half).query(middles[rows] + half)
+    after[gap > 1e-3 * np.linalg.norm(half, axis=1)] = -1
+    chains = []
+    for first in np.setdiff1d(np.arange(len(rows)), after):
+        chain = [first]
+        while after[chain[-1]] >= 0 and len(chain) < len(rows):
+            chain.append(after[chain[-1]])
+        chains.append(rows[chain])
+    return chains
+
+
+def _shoreward(faces: _Faces, middles: Array, depths: Array, comm: Any) -> Array:
+    """The direction of the bed's mean slope, near the shallow start of a run of edges."""
+    inshore = middles[: max(int((depths > INSHORE * depths.max()).argmax()), 5)]
+    width = np.linalg.norm(inshore - inshore[0], axis=1).max()
+    distance = tree_of(inshore).query(faces.middle)[0]
+    weight = np.exp(-((distance / width) ** 2)) / (faces.depth + INSHORE * depths.max())
+    lines = weight[:, None] * faces.between
+    moments = comm.allreduce(lines.T @ np.column_stack([faces.between, faces.rise]))
+    slope = np.linalg.lstsq(moments[:, :2], moments[:, 2])[0]
+    return slope / max(np.linalg.norm(slope), 1e-300)
+
+
+def _further_inshore(marked: Marked, rows: Rows, shoreward: Array, free: Any) -> Rows:
+    """The `free` edges that carry a side on, up the beach and across any lagoon behind it."""
+    edges = marked.edges
+    normal = edges.normal[rows[-5:]].sum(axis=0)
+    normal /= np.linalg.norm(normal)
+    away = edges.middle - edges.middle[rows[-1]]
+    ahead = away @ shoreward
+    in_line = np.abs(away @ normal) < 0.2 * ahead + edges.length
+    found = np.flatnonzero(
+        free & in_line & (ahead > 0) & (edges.normal @ normal > 0.7 * edges.length)
+    )
+    return found[np.argsort(ahead[found])]
+
+
+def _with_profile(
+    marked: Marked, centres: Array, rows: Rows, shoreward: Array, level: float
+) -> Side:
+    from scipy.interpolate import PchipInterpolator
+
+    edges = marked.edges
+    half = np.abs(_tangents(edges.normal[rows]) @ shoreward) / 2
+    middles = edges.middle[rows] @ shoreward
+    start = (middles - half).min()
+    # The profile stops at a gap in the side, or at the crest of the first land.
+    gaps = np.diff(middles) > 1.5 * (edges.length[rows[1:]] + edges.length[rows[:-1]])
+    bed = edges.bed[rows]
+    behind = (np.maximum.accumulate(bed)[:-1] > level) & (bed[1:] < level)
+    count = int(np.argmax(np.append(gaps | behind, True))) + 1
+    if count < len(rows) and behind[count - 1]:
+        count = int(bed[:count].argmax()) + 1
+    used, lengths = rows[:count], edges.length[rows[:count]]
+
+    at, *columns = _spaced(
+        centres[used] @ shoreward - start, lengths, bed[:count], *centres[used].T
+    )
+    ends = np.append(0, _spaced((middles + half)[:count] - start, lengths)[0])
+    nodes = np.interp(np.arange(0, len(ends) - 0.99, 1 / DIVISIONS), np.arange(len(ends)), ends)
+    cells = (nodes[1:] + nodes[:-1]) / 2
+    profile = PchipInterpolator(at, columns[0])(cells) if len(at) > 1 else columns[0] + 0 * cells
+    places = np.column_stack([np.interp(cells, at, column) for column in columns[1:]])
+    return Side(rows, shoreward, middles - start, nodes, profile, places)
+
+
+def _spaced(distances: Array, lengths: Array, *values: Array) -> list[Array]:
+    """The distances in order, and values at them, with those that nearly coincide averaged."""
+    order = np.argsort(distances)
+    apart = np.diff(distances[order]) > 0.2 * lengths[order][1:]
+    group = np.append(0, np.cumsum(apart))
+    return [np.bincount(group, a[order]) / np.bincount(group) for a in (distances, *values)]

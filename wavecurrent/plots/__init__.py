@@ -1,0 +1,1 @@
+"""The figures and reports of results. They need no Firedrake."""

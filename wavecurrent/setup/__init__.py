@@ -1,0 +1,1 @@
+"""What the user describes: water, waves, wind, atmosphere, boundaries and tracers."""

@@ -1,0 +1,238 @@
+"""What the descriptions of waves share: the laws of their losses, and a given state of the sea."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from math import radians, sqrt
+from pathlib import Path
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from wavecurrent.base.checks import check_choice, check_kind, check_number
+from wavecurrent.base.errors import InputError
+from wavecurrent.forms.core.balance import Balance, Values
+from wavecurrent.forms.core.state import State
+from wavecurrent.forms.core.waves import WaveField
+from wavecurrent.forms.waves.breaking import BattjesJanssen, BreakingLaw
+from wavecurrent.forms.waves.formulation import Formulation
+from wavecurrent.forms.waves.local_waves import SeaState
+from wavecurrent.forms.waves.roller import Roller
+from wavecurrent.forms.waves.spectrum import Components
+from wavecurrent.forms.waves.wave_friction import FRICTION_LAWS
+from wavecurrent.forms.waves.wave_groups import MEMORY
+from wavecurrent.inputs.components import from_columns, jonswap
+from wavecurrent.inputs.series import Series
+from wavecurrent.inputs.wave_series import read_spectrum_series, read_wave_series
+from wavecurrent.setup.timed import Timed
+
+JONSWAP = "jonswap"  # any other spectrum is a file
+PEAK_ENHANCEMENT = 3.3
+GROUP_RECORDS = 60.0  # s: records that lie closer can show wave groups
+_LIMITS: dict[str, dict[str, Any]] = {
+    "hrms": {"high": 30},
+    "hs": {"high": 40},
+    "period": {"high": 1000},
+    "coming_from": {"low": -360, "high": 360},
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waves(Timed):
+    """The laws by which waves lose energy. `convention` is that of a file's directions."""
+
+    breaking: BreakingLaw | None = field(default_factory=BattjesJanssen)
+    roller: Roller = field(default_factory=Roller)
+    friction: str = "reniers"
+    convention: str | None = None
+
+    travels: ClassVar[bool] = True  # False if they are the same everywhere
+
+    def __post_init__(self) -> None:
+        check_choice("friction", self.friction, FRICTION_LAWS)
+        check_kind("roller", self.roller, "fraction", "Roller(fraction=0), which is no roller")
+        if self.breaking is not None:
+            check_kind("breaking", self.breaking, "dissipation", "BattjesJanssen(), or None")
+
+    def on(self, mesh: Any) -> Self:
+        """The waves with all read that needs the mesh."""
+        return self
+
+    @property
+    def height(self) -> float:
+        """The greatest hrms that is given."""
+        raise NotImplementedError
+
+    @property
+    def key(self) -> str:
+        """The case's key for their records."""
+        return "waves.series"
+
+    @property
+    def in_groups(self) -> bool:
+        """Whether their records are close enough in time to show wave groups."""
+        times = self.records.times if self.records else ()
+        return len(times) > 2 and bool(np.median(np.diff(times)) < GROUP_RECORDS)
+
+    def mean_height(self, domain: Any) -> Values | float:
+        """The hrms of the mean energy over the first minutes, for waves `in_groups`."""
+        raise NotImplementedError
+
+    @property
+    def units(self) -> dict[str, float]:
+        """What the unknowns are relative to, for a checkpoint to hold with them."""
+        return {}
+
+    def in_units(self, units: Mapping[str, float]) -> Self:
+        """The same waves, with unknowns like those of a checkpoint."""
+        return self
+
+    def check_on(self, domain: Any, wet: Any) -> list[str]:
+        """Refuse waves that cannot reach the `wet` cells, and return notes for the user."""
+        raise NotImplementedError
+
+    def notes_under(self, formulation: Formulation, under_pressure: bool) -> list[str]:
+        """What the user should know of them with this formulation, and the wind's pressure."""
+        return []
+
+    def equations(
+        self, state: State, formulation: Formulation, domain: Any
+    ) -> tuple[WaveField, dict[str, Balance]]:
+        """`state` has the water and `cell_flow`, but as yet no waves and no Eulerian current."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class GivenSea(Waves):
+    """Waves of a given height, period and direction, or a `series` of these.
+
+    `spectrum` spreads them over frequency: "jonswap", or a SWAN file that also gives their state.
+    """
+
+    hrms: float | None = None
+    hs: float | None = None
+    period: float | None = None
+    coming_from: float | None = None
+    series: Path | Series | None = None
+    spectrum: Path | str | None = None
+    peak_enhancement: float | None = None
+    current_effects: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.current_effects, bool):
+            raise InputError("current_effects must be true or false", "current_effects")
+        if self.roller.area and self.travels:
+            raise InputError(
+                "area is for the roller of prescribed waves and those from a file; remove it",
+                "roller.area",
+            )
+        columns = {"hrms", "period", "coming_from"}
+        reader = partial(read_wave_series, convention=self.convention)
+        self._read(self.series, reader, columns, columns | {"spread"})
+        self._read_spectrum()
+        if self.convention and not isinstance(self.spectrum_file or self.series, str | Path):
+            raise InputError("convention is that of a series file; remove it", "convention")
+        height = "hrms" if self.hs is None else "hs"
+        if self.hs is not None and self.hrms is not None:
+            raise InputError("give hrms or hs, not both", "hs")
+        for key in (height, "period", "coming_from"):
+            value = getattr(self, key)
+            if self.records and value is not None:
+                source = self.key.removeprefix("waves.")
+                raise InputError(f"{key} comes from the {source}; remove one of the two", key)
+            if not self.records and value is None:
+                advice = "give hrms, or hs" if key == height else "add it under [waves]"
+                raise InputError(f"{key} is missing; {advice}", key)
+            may_be_calm = key == height and (self.records or not self.travels)
+            least = {} if "from" in key else {"low": 0} if may_be_calm else {"positive": True}
+            for number in [value] if value is not None else self._span(key):
+                check_number(key, number, **_LIMITS[key], **least)
+        check_number("hrms", self.height, positive=self.travels)
+
+    def _read_spectrum(self) -> None:
+        if not isinstance(self.spectrum, str | os.PathLike | None):
+            raise InputError(f'spectrum must be "{JONSWAP}" or a SWAN spectrum file', "spectrum")
+        if self.peak_enhancement is not None:
+            check_number("peak_enhancement", self.peak_enhancement, 1, 20)
+            if self.spectrum != JONSWAP:
+                raise InputError(
+                    f'peak_enhancement needs spectrum = "{JONSWAP}"; add that, or remove it',
+                    "peak_enhancement",
+                )
+        if self.spectrum_file and self.series is not None:
+            raise InputError("a spectrum file has its own times; remove it or the series", "series")
+        if self.spectrum_file:
+            try:
+                vars(self).update(records=read_spectrum_series(self.spectrum_file, self.convention))
+            except InputError as error:
+                raise InputError(str(error), (error.key or "spectrum").split(".")[-1]) from error
+
+    def _span(self, column: str) -> list[float]:
+        values = self.records.columns[column]
+        return [float(values.min()), float(values.max())]
+
+    @property
+    def spectrum_file(self) -> Path | None:
+        return None if self.spectrum is None or self.spectrum == JONSWAP else Path(self.spectrum)
+
+    @property
+    def key(self) -> str:
+        return "waves.spectrum" if self.spectrum_file else "waves.series"
+
+    def change(self, values: Mapping[str, float], check: Callable[[Self], list[str]]) -> list[str]:
+        """Take another height, period or direction, if `check` lets them; returns its notes.
+
+        This is for a model's own copy, which its forms read. No other waves ever change.
+        """
+        if self.records:
+            raise InputError(f"these waves come from {self.key}, so they cannot be set", self.key)
+        new: dict[str, Any] = {"hrms": None, "hs": None} if {"hrms", "hs"} & {*values} else {}
+        new |= values
+        notes = check(replace(self, **new).placed(None, self.north))
+        vars(self).update(new)
+        return notes
+
+    def at(self, time: float) -> SeaState:
+        """The given waves."""
+        values = self.records.at(time) if self.records else vars(self)
+        hrms = values["hrms"] if self.hs is None else self.hs / sqrt(2)
+        direction = values["coming_from"] + self.north
+        return SeaState(hrms, values["period"], direction, self._spread(values))
+
+    def _spread(self, values: dict[str, Any]) -> float:
+        return 0.0
+
+    @property
+    def components(self) -> Components | None:
+        """Those of the spectrum, with shares of the energy."""
+        return None if self.spectrum is None else self._components_at
+
+    @cached_property
+    def _jonswap(self) -> Values:
+        return jonswap(self.peak_enhancement or PEAK_ENHANCEMENT)
+
+    def _components_at(self, time: float) -> Any:
+        if not self.spectrum_file:
+            return self._jonswap
+        values = self.records.at(time)
+        frequency, share, cos, sin, cos2, sin2 = from_columns(values).T
+        turn, divisor = np.exp(1j * radians(self.north)), np.maximum(share, 1e-100)
+        once, twice = (cos + 1j * sin) * turn / divisor, (cos2 + 1j * sin2) * turn**2 / divisor
+        moments = -once.imag, -once.real, (1 - twice.real) / 2, twice.imag / 2
+        return np.column_stack([frequency * values["period"], share, *moments])
+
+    @property
+    def height(self) -> float:
+        return float(self.records.columns["hrms"].max() if self.records else self.at(0).hrms)
+
+    def mean_height(self, domain: Any) -> float:
+        return self._mean_until(0)
+
+    def _mean_until(self, time: float) -> float:
+        """The hrms of the mean energy over the minutes up to `time`, or over the first ones."""
+        end = np.clip(self.records.times[-1], 0, max(time, MEMORY))
+        times = np.linspace(max(end - MEMORY, 0), end, 2001)
+        heights = np.interp(times, self.records.times, self.records.columns["hrms"])
+        return float(np.sqrt(np.mean(heights**2)))

@@ -1,0 +1,140 @@
+"""The water, the state that a run starts from, and a model's choice of laws."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from wavecurrent.base.checks import check_choice, check_kind, check_number
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.field_names import check_tracer_name
+from wavecurrent.forms.closures.drag import DragLaw
+from wavecurrent.forms.closures.lateral import Smagorinsky
+from wavecurrent.forms.closures.mellor_yamada import MellorYamada
+from wavecurrent.forms.closures.mixing import Closure
+from wavecurrent.forms.core.state import Term
+from wavecurrent.forms.flow import equation_of_state as laws
+from wavecurrent.forms.waves.formulation import Formulation
+from wavecurrent.setup.atmosphere import Atmosphere
+from wavecurrent.setup.sea_state import Waves
+from wavecurrent.setup.tracers import Tracer
+from wavecurrent.setup.wind import Wind
+
+OWN = "one of your own subclass of"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Water:
+    """The still level (m), density (kg/m3), Coriolis frequency (1/s) and least wet depth (m).
+
+    Without `min_depth`, that is a twentieth of the waves' height, or 0.01 m if there are none.
+    The `equation_of_state` is "linear", about 10 degrees and 35 g/kg at `density`, or "teos-10".
+    """
+
+    level: float = 0.0
+    density: float = 1025.0
+    coriolis: float = 0.0
+    min_depth: float | None = None
+    equation_of_state: str = "linear"
+    thermal_expansion: float | None = None  # 1/K
+    haline_contraction: float | None = None  # kg/g
+
+    def __post_init__(self) -> None:
+        check_number("level", self.level)
+        check_number("density", self.density, 500, 2000)
+        check_number("coriolis", self.coriolis, -0.5, 0.5)
+        if self.min_depth is not None:
+            check_number("min_depth", self.min_depth, positive=True)
+        check_choice("equation_of_state", self.equation_of_state, ("linear", "teos-10"))
+        for key in ("thermal_expansion", "haline_contraction"):
+            if (value := getattr(self, key)) is not None:
+                check_number(key, value, -0.01, 0.01)
+                if self.equation_of_state != "linear":
+                    raise InputError(f'{key} needs equation_of_state = "linear"; remove it', key)
+
+    def density_law(self) -> laws.EquationOfState:
+        if self.equation_of_state == "teos-10":
+            return laws.Teos10()
+        alpha, beta = self.thermal_expansion, self.haline_contraction
+        return laws.Linear(
+            self.density,
+            laws.THERMAL_EXPANSION if alpha is None else alpha,
+            laws.HALINE_CONTRACTION if beta is None else beta,
+        )
+
+    def least_depth(self, waves: Waves | None) -> float:
+        """`min_depth`, given or chosen. The waves' own jolts to the level must be smaller, or
+        cells at the shore flip between wet and dry and no steady state is found."""
+        return self.min_depth or (waves and float(f"{waves.height / 20:.2g}")) or 0.01
+
+
+@dataclass(frozen=True, kw_only=True)
+class Initial:
+    """The level and the Eulerian current at the start, each in any form that a bed can take.
+
+    Without `eta` the water starts at its still level.
+    """
+
+    eta: Any = None
+    u: Any = 0.0
+    v: Any = 0.0
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, int | float | str):
+                check_number(name, value)
+
+
+@dataclass(frozen=True)
+class Physics:
+    """The laws and the forcing that a model was given."""
+
+    water: Water
+    waves: Waves | None
+    formulation: Formulation
+    drag: DragLaw
+    mixing: Closure | MellorYamada
+    lateral: Smagorinsky | float
+    wind: Wind | None
+    extra: Sequence[Term]
+    tracers: Mapping[str, Tracer]
+    atmosphere: Atmosphere | None
+
+    def __post_init__(self) -> None:
+        check_kind("water", self.water, "min_depth", "Water(level=0.5)")
+        example = f"VortexForce(), or {OWN} Formulation"
+        check_kind("formulation", self.formulation, "carries_stokes", example)
+        check_kind("drag", self.drag, "z0", f"SoulsbyDrag(), or {OWN} DragLaw")
+        if not isinstance(self.mixing, MellorYamada):
+            check_kind("mixing", self.mixing, "eddy_viscosity", "KPP(), with eddy_viscosity(state)")
+        if self.waves is not None:
+            check_kind("waves", self.waves, "equations", "PeakWaves(...)")
+        if self.wind is not None:
+            check_kind("wind", self.wind, "stress", "Wind(stress=(0.1, 0))")
+            if self.wind.has_pressure and self.waves is None:
+                raise InputError(
+                    "pressure_stress acts on waves; add some, or count it in the stress",
+                    "wind.pressure_stress",
+                )
+        if not isinstance(self.tracers, Mapping):
+            raise InputError('tracers must be a dict, such as {"dye": Tracer()}', "tracers")
+        for name, tracer in self.tracers.items():
+            check_tracer_name(name)
+            check_kind(f"tracers.{name}", tracer, "sources", "Tracer(initial=1)")
+        if self.atmosphere is not None:
+            check_kind("atmosphere", self.atmosphere, "heat_flux", "Atmosphere(pressure=1e5)")
+            if self.atmosphere.has("heat_flux") and "temperature" not in self.tracers:
+                raise InputError(
+                    "heat_flux needs a tracer named temperature to warm; add one, or remove it",
+                    "atmosphere.heat_flux",
+                )
+        if not isinstance(self.lateral, Smagorinsky):
+            check_number("mixing.lateral", self.lateral, 0)
+        if not isinstance(self.extra, Sequence) or not all(map(callable, self.extra)):
+            raise InputError("extra must be a list of functions of the state", "forcing.extra")
+
+    @property
+    def min_depth(self) -> float:
+        """Thinner water counts as dry."""
+        return self.water.least_depth(self.waves)

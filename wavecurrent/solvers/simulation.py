@@ -1,0 +1,385 @@
+"""A model's state, and the solves that move it on."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any, Protocol
+
+import numpy as np
+
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.checks import check_number
+from wavecurrent.base.errors import InputError, SolveError
+from wavecurrent.discrete.diagnostics import Diagnostics
+from wavecurrent.discrete.equations import Equations, Setting
+from wavecurrent.discrete.grid import Frame, LayeredGrid
+from wavecurrent.discrete.system import System
+from wavecurrent.discrete.tracer_bounds import TracerBounds
+from wavecurrent.discrete.unknowns import CellUnknowns
+from wavecurrent.output.checkpoint import Checkpoint
+from wavecurrent.result import Result
+from wavecurrent.setup.settings import Physics
+from wavecurrent.solvers import stability
+from wavecurrent.solvers.krylov import Krylov
+from wavecurrent.solvers.marching import Marcher
+from wavecurrent.solvers.options import Options
+from wavecurrent.solvers.steady import Progress, correct_defects, settle
+
+SECOND_TRY = 20  # iterations: with fewer left, a more viscous start could not come to an end
+ROUGH_WAVES = 1e-3  # the relative change that ends the first sweeps of a steady solve
+
+
+@dataclass(frozen=True)
+class Controls:
+    """How hard a solver tries, and where it reports."""
+
+    tolerance: float
+    max_iterations: int
+    petsc: Mapping[str, Any]
+    progress: Callable[[str], None] | None
+
+    def __post_init__(self) -> None:
+        check_number("solver.tolerance", self.tolerance, high=0.1, positive=True)
+        check_number("solver.max_iterations", self.max_iterations, 1)
+        if not isinstance(self.petsc, Mapping):
+            raise InputError('petsc must be a dict, such as {"ksp_monitor": True}', "solver.petsc")
+        if self.progress and not callable(self.progress):
+            raise InputError("progress must be a function of a line of text, such as print")
+
+    def say(self, line: str) -> None:
+        """Pass on a line of progress."""
+        if self.progress:
+            self.progress(line)
+
+
+class OuterSea(Protocol):
+    """What a simulation asks of the sea beyond its open sides. `SideTransects` provides it."""
+
+    simulation: "Simulation"
+
+    def settle(self, controls: Controls) -> tuple[str, ...]: ...
+    def start_from(self, time: float | None) -> None: ...
+    def begin_march(self, controls: Controls) -> None: ...
+    def follow(self, time: float) -> None: ...
+    def keep(self) -> None: ...
+    def hand_over(self, grid: LayeredGrid, time: float, *, on_trial: bool = False) -> None: ...
+    def saved(self) -> dict[str, Array]: ...
+    def restore(self, saved: Mapping[str, Array], time: float | None) -> bool: ...
+
+
+class Simulation:
+    """Holds the unknowns `x`, at `time`; that is None unless they were marched to."""
+
+    def __init__(
+        self,
+        setting: Setting,
+        interfaces: Array,
+        physics: Physics,
+        start: Sequence[Array],
+        budget: bool,
+        sides: OuterSea | None = None,
+    ) -> None:
+        """`start` is the level and the two components of the current, in each cell."""
+        domain, edges = setting.domain, setting.edges
+        self._domain, self._physics, self._budget = domain, physics, budget
+        self._sides, marked = sides, domain.marked
+        is_side = marked.on_faces(domain.is_side & (sides is not None))
+        kinds = np.column_stack([marked.on_faces(marked.is_open), edges.river, is_side])
+        frame = None if domain.axis is None else Frame(domain.axis, domain.centres)
+        grid = LayeredGrid(domain.mesh, interfaces, kinds, frame)
+        equations = Equations(physics, setting, grid)
+        self.system = system = System(equations, start[0] - domain.bed.dat.data_ro)
+        self._cells = CellUnknowns(system)
+        self._tracers = TracerBounds(system)
+        self._cell_velocity = grid.function((2,), flat=True)
+        grid.write(self._cell_velocity, np.column_stack(start[1:]))
+        self.time: float | None = None
+        self._level = start[0]
+        self.x = system.first_guess(start[0])
+        self._new_waves = False  # whether they have changed since `x` was solved for
+        self._stepped = False  # whether the time derivatives are those of the last step
+        self._past: tuple[list[Array], dict[str, float]] = [], {}  # the memory of the marcher
+        self._forcing: float | None = None
+        self._solver: Krylov | None = None
+        self._marcher: Marcher | None = None  # the one that may move `x` on
+        self._status: dict[str, Any] = {}
+
+    def settle(self, controls: Controls, *, check_stability: bool, time: float = 0.0) -> None:
+        """Solve for the steady state under the forcing of `time`."""
+        system = self.system
+        fresh, eased = self._forcing is None, system.equations.eased
+        fallback = self._new_waves and not fresh
+        notes: tuple[str, ...] = ()
+        if self._sides:
+            notes = self._sides.settle(controls)
+            self._sides.hand_over(system.grid, 0)
+        krylov, forcing = self._begin(controls, steady=True)
+        system.grid.unsteady.assign(0)
+        system.grid.set_time(time)
+        self.time, self._past, self._marcher = None, ([], {}), None
+        system.update(self.x)
+        volume = system.sum(system.water().sum())
+        closed = not self._domain.marked.any_open
+
+        def report(progress: Progress) -> None:
+            self.x = progress.x
+            self._status = {"iterations": progress.iterations, "residual": progress.residual}
+            controls.say(
+                f"iteration {progress.iterations}: residual {progress.residual:.1e}, "
+                f"pseudo-time step {progress.step:.3g} s"
+            )
+
+        attempt = partial(
+            settle,
+            krylov,
+            part=system.all,
+            forcing=forcing,
+            tolerance=controls.tolerance,
+            max_iterations=controls.max_iterations,
+            report=report,
+            adjust=lambda x: system.with_volume(x, volume) if closed else x,
+        )
+        start = self.x
+        progress = attempt(start, eased=eased(again=False) if fresh or fallback else ())
+        if fallback and not progress.converged:
+            controls.say("trying again, from still water")
+            self.x, self._forcing = system.first_guess(self._level), None
+            return self.settle(controls, check_stability=check_stability, time=time)
+        if not progress.converged and progress.iterations + SECOND_TRY <= controls.max_iterations:
+            controls.say("trying again, from a more viscous flow")
+            progress = attempt(start, eased=eased(again=True), after=progress)
+        now = system.sum(system.water().sum())
+        lost = now - volume if closed else 3600 * system.outflow()
+        self._status["volume_error"] = abs(lost / now)
+        if not progress.converged:
+            raise SolveError(
+                f"no steady state after {progress.iterations} iterations: the residual is "
+                f"{progress.residual:.1e}, and largest in {progress.worst}. The flow may be "
+                "unstable and never settle: run it in time (set time.end) and average the output. "
+                "If that place is on the shore, raise water.min_depth; if rays cross there, use "
+                "directional waves; else raise mixing.lateral or solver.max_iterations"
+            )
+        self._tracers.clip(self.x)
+        if check_stability and system.grid.dimension == 2:
+            notes += stability.check(krylov, self.x, controls.say)
+        self._status |= {"converged": True, "notes": notes}
+
+    @property
+    def residual(self) -> float:
+        """That of the last iteration, relative to the forcing."""
+        return float(self._status.get("residual", np.inf))
+
+    def marcher(self, step: float | None, controls: Controls) -> Marcher:
+        """One that goes on from the unknowns as they are."""
+        grid, sides = self.system.grid, self._sides
+        if sides:
+            sides.begin_march(controls)
+            sides.hand_over(grid, self.time or 0.0)
+
+        def follow(time: float) -> None:
+            if sides:
+                sides.follow(time)
+                sides.hand_over(grid, time, on_trial=True)
+
+        krylov, forcing = self._begin(controls, steady=False)
+        self.time = self.time or 0.0
+        grid.unsteady.assign(1)
+        marcher = Marcher(
+            krylov,
+            self._tracers,
+            self.x,
+            self.time,
+            step=step,
+            forcing=forcing,
+            tolerance=controls.tolerance,
+            max_iterations=controls.max_iterations,
+            before_step=follow,
+        )
+        if self._past[0]:
+            marcher.recall(*self._past)
+        return marcher
+
+    def reach(self, marcher: Marcher) -> None:
+        """Take the unknowns that a marcher has come to."""
+        self.x, self.time, self._stepped = marcher.x, marcher.time, True
+        self._past = marcher.memory()
+        if self._sides:
+            self._sides.keep()
+
+    def march(
+        self, stops: Iterable[float], step: float | None, controls: Controls, *, each_step: bool
+    ) -> Iterator[Result]:
+        """The results now and at each stop, or after each step."""
+        marcher = self.marcher(step, controls)
+        self._status, self._stepped = {"converged": True}, False
+        self._marcher = marcher
+        yield self.result()
+        for stop in stops:
+            while marcher.time < stop:
+                if self._marcher is not marcher:
+                    raise InputError(
+                        "this march cannot go on, since the model has been changed, restored or "
+                        "solved again; for waves that change in time, give them a series"
+                    )
+                self._status["converged"] = self._stepped = False
+                marcher.advance(stop)
+                self.reach(marcher)
+                self._status = {
+                    "converged": True,
+                    "iterations": marcher.iterations,
+                    "residual": marcher.residual,
+                    "volume_error": marcher.volume_error,
+                }
+                if step and marcher.halvings:
+                    note = f"the time step was halved {marcher.halvings} times to converge"
+                    self._status["notes"] = (note,)
+                controls.say(f"t = {marcher.time:.6g} s, step {marcher.step:.3g} s")
+                if each_step or marcher.time >= stop:
+                    yield self.result()
+
+    def hold_forcing(self, held: bool) -> None:
+        """While it is held, a march has the tides and the series of time zero."""
+        self.system.grid.held = held
+        if self._sides:
+            self._sides.simulation.hold_forcing(held)
+
+    def change_waves(self) -> None:
+        """Follow a change to the physics' waves. The clock goes back to zero."""
+        self.system.equations.state.min_depth.assign(self._physics.min_depth)
+        self.system.grid.set_time(0)
+        self.time, self._past, self._status, self._new_waves = None, ([], {}), {}, True
+        self._marcher = None
+        if self._sides:
+            self._sides.simulation.change_waves()
+
+    def restore(self, checkpoint: Checkpoint) -> None:
+        """The inverse of what `result` gives a checkpoint."""
+        levels = self.system.grid.levels
+        if len(checkpoint.sigma) != len(levels) or not np.allclose(checkpoint.sigma, levels - 1):
+            raise InputError(f"{checkpoint.path} has other layers; use those of its run", "mesh")
+        try:
+            self.take_up(checkpoint.state, checkpoint.numbers, checkpoint.time)
+        except InputError as error:
+            raise InputError(f"{checkpoint.path}: {error}") from error
+        if sides := self._sides:
+            if not sides.restore(checkpoint.outside, self.time):
+                sides.start_from(self.time)
+            sides.hand_over(self.system.grid, self.time or 0.0)
+
+    def saved(self) -> tuple[dict[str, Array], dict[str, float]]:
+        """The unknowns in each cell, now and earlier, and the numbers that go with them."""
+        earlier, numbers = self._past
+        forcing = {} if self._forcing is None else {"first_forcing": self._forcing}
+        state = {
+            f"earlier_{index}.{name}": values
+            for index, x in enumerate(earlier)
+            for name, values in self._cells.to_cells(x).items()
+        }
+        return state | self._cells.to_cells(self.x), numbers | forcing
+
+    def take_up(
+        self, state: Mapping[str, Array], numbers: Mapping[str, float], time: float | None
+    ) -> None:
+        """The inverse of `saved`."""
+        states: dict[str, dict[str, Array]] = {}
+        for name, values in state.items():
+            group, _, name = name.rpartition(".")
+            if group != "mean":  # which is the output's
+                states.setdefault(group, {})[name] = values
+        self.x, *earlier = (self._cells.from_cells(states[key]) for key in sorted(states))
+        self._tracers.hold(self.x)
+        numbers = dict(numbers)
+        self.time, self._forcing = time, numbers.pop("first_forcing", None)
+        self._past, self._status, self._stepped = (earlier, numbers), {}, False
+        self._new_waves, self._marcher = False, None
+        self.system.grid.set_time(self.time or 0.0)
+
+    def result(self) -> Result:
+        """The fields for the unknowns as they are."""
+        system = self.system
+        units = self._physics.waves.units if self._physics.waves else {}
+        state, numbers = self.saved()
+        system.update(self.x)
+        fields = self._diagnostics.evaluate(steady=self.time is None, stepped=self._stepped)
+        return Result(
+            mesh=self._domain.mesh,
+            sigma=system.grid.levels - 1,
+            min_depth=self._physics.min_depth,
+            time=self.time,
+            fields=fields,
+            state=state,
+            numbers=numbers | units,
+            outside=self._sides.saved() if self._sides else {},
+            tracers={name: tracer.units for name, tracer in self._physics.tracers.items()},
+            unknowns=int(system.sum(len(self.x))),
+            max_speed=system.max(np.hypot(fields["u"], fields["v"])),
+            **self._status,
+        )
+
+    @cached_property
+    def _diagnostics(self) -> Diagnostics:
+        return Diagnostics(self.system.equations, self._physics.water.density, self._budget)
+
+    def _begin(self, controls: Controls, *, steady: bool) -> tuple[Krylov, float]:
+        """The linear solver, and the size of the forces on the water as it started."""
+        if self._solver is None or self._solver.options.given != Options(controls.petsc).given:
+            self._solver = Krylov(self.system, controls.petsc)
+        system, last = self.system, None if self._forcing is None else self.x
+        if self._forcing is None or self._new_waves:
+            if self._new_waves:
+                self.x = system.first_guess(self._level)
+            self._start(self._solver, controls, steady=steady)
+            self._forcing, self._new_waves = system.imbalance(self.x, system.all), False
+            if last is not None:  # all but the waves go on from where they were
+                waves = system.groups.get("waves")
+                self.x, still = last.copy(), self.x
+                if waves:
+                    self.x[waves.rows] = still[waves.rows]
+                    self._spread_waves(self._solver, controls, steady=steady)
+        return self._solver, self._forcing
+
+    def _start(self, krylov: Krylov, controls: Controls, *, steady: bool) -> None:
+        """Add the current, the waves and the turbulence to a first guess."""
+        system, equations = self.system, self.system.equations
+        self.x[system.velocities] = equations.space.from_cells(self._cell_velocity)
+        # The unknown includes the Stokes drift, which in turn feels the current. A steady
+        # state is nearer to one in which the current cancels the drift.
+        for _ in range(0 if not self._physics.waves else 1 if steady else 2):
+            if "waves" in system.groups:
+                self._spread_waves(krylov, controls, steady=steady)
+            if not steady:
+                system.update(self.x)
+                current = self._cell_velocity + equations.state.stokes
+                self.x[system.velocities] = equations.space.from_cells(current)
+        if "turbulence" in system.blocks:
+            self._settle_alone("turbulence", krylov, controls, 0.01)
+
+    def _settle_alone(self, name: str, krylov: Krylov, controls: Controls, goal: float) -> Progress:
+        """Bring a block toward its steady state over the water as it is."""
+        progress = settle(
+            krylov,
+            self.x,
+            self.system.groups[name],
+            forcing=0.001 / self.system.crossing_time,
+            tolerance=max(controls.tolerance, goal),
+            max_iterations=100,
+            report=lambda now: controls.say(f"{name}, iteration {now.iterations}"),
+        )
+        self.x = progress.x
+        return progress
+
+    def _spread_waves(self, krylov: Krylov, controls: Controls, *, steady: bool = True) -> None:
+        """Solve for the waves over the water as it is; roughly, if a `steady` solve follows."""
+        if any(block.balance.swept for block in self.system.equations.blocks.values()):
+            goal = ROUGH_WAVES if steady else controls.tolerance
+            self.x, change = correct_defects(krylov, self.x, self.system.groups["waves"], goal)
+            controls.say(f"waves, swept to a change of {change:.0e}")
+            if change <= (10 * goal if steady else goal):
+                return
+        progress = self._settle_alone("waves", krylov, controls, 0)
+        if not progress.residual < 1:
+            raise SolveError(
+                f"the waves found no steady state; the residual is largest in {progress.worst}. "
+                "Peak waves fail where their rays cross, as behind shoals and headlands: set "
+                'waves.model = "directional", or smooth the bed there'
+            )
