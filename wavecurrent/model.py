@@ -17,7 +17,7 @@ from wavecurrent.discrete.edge_forcing import EdgeForcing
 from wavecurrent.discrete.equations import Setting
 from wavecurrent.discrete.tracer_values import TracerSampler
 from wavecurrent.forms.closures.drag import DragLaw, SoulsbyDrag, WaveWallDrag
-from wavecurrent.forms.closures.kpp import KPP
+from wavecurrent.forms.closures.kpp import DEFAULT_MIXING
 from wavecurrent.forms.closures.lateral import DEFAULT_LATERAL, Smagorinsky
 from wavecurrent.forms.closures.mellor_yamada import MellorYamada
 from wavecurrent.forms.closures.mixing import Closure, ConstantMixing
@@ -61,7 +61,7 @@ class Model:
         waves: Waves | None = None,
         formulation: Formulation = VortexForce(),
         drag: DragLaw = SoulsbyDrag(),
-        mixing: Closure | MellorYamada = KPP(),
+        mixing: Closure | MellorYamada = DEFAULT_MIXING,
         lateral: Smagorinsky | float = DEFAULT_LATERAL,
         wind: Wind | None = None,
         atmosphere: Atmosphere | None = None,
@@ -299,7 +299,7 @@ class Model:
     @cached_property
     def _simulation(self) -> Simulation:
         physics, sides = self._physics, None
-        if self._domain.sides and (physics.waves or physics.wind):
+        if self._domain.sides and (physics.waves or physics.wind or physics.extra):
             sides = SideTransects(
                 self._setting, self._named, self._interfaces, physics, self._first
             )

@@ -11,6 +11,7 @@ from wavecurrent.forms.core import smooth, transport
 from wavecurrent.forms.core.constants import KARMAN
 from wavecurrent.forms.core.state import State
 from wavecurrent.forms.waves import shapes
+from wavecurrent.forms.waves.wave_friction import wave_stress
 
 EKMAN = 0.7  # a boundary layer is at most this times u* / f thick
 NEARLY_FULL = 0.25  # a layer starts to feel the far boundary with this much of itself to spare
@@ -29,29 +30,44 @@ class KPP:
     """The larger of the surface and bed layers' K-profiles, plus the mixing by breakers (58-59).
 
     In stratified water the layers end at a bulk Richardson number, and the interior mixes too.
+    The share `bed_stirring` of the waves' stress on the bed is a smooth floor on the stress that
+    mixes the bed layer. Without it the mixing collapses where streaming turns the near-bed
+    current, and a column there has two steady states.
     """
 
     breaking_coefficient: float = 0.03
     breaking_shape: str = "tanh2"
     breaking_scale: float = 1.2
+    bed_stirring: float = 0.0
 
     def __post_init__(self) -> None:
         check_number("breaking_coefficient", self.breaking_coefficient, 0)
         check_choice("breaking_shape", self.breaking_shape, shapes.SHAPES[:-1])
         check_number("breaking_scale", self.breaking_scale, positive=True)
+        check_number("bed_stirring", self.bed_stirring, 0, 1)
 
     def eddy_viscosity(self, state: State) -> Expr:
-        return _by_shear(state, of_tracers=False) + self._by_breakers(state)
+        return self._by_shear(state, of_tracers=False) + self._by_breakers(state)
 
     def eddy_diffusivity(self, state: State) -> Expr:
-        return _by_shear(state, of_tracers=True) + self._by_breakers(state)
+        return self._by_shear(state, of_tracers=True) + self._by_breakers(state)
 
     def non_local_share(self, state: State) -> Expr:
         """Of a flux through the surface, what convection takes past the top of the layer."""
         if not state.stratified:
             return 0 * state.height
-        place = min_value((state.depth - state.height) * _over_thicknesses(state)[1], 1)
+        over = _over_thicknesses(state, self._friction_velocities(state))[1]
+        place = min_value((state.depth - state.height) * over, 1)
         return NON_LOCAL * smooth.step(-state.buoyancy_flux / 1e-9) * place * (1 - place) ** 2
+
+    def _by_shear(self, state: State, *, of_tracers: bool) -> Expr:
+        return _profiles(state, self._friction_velocities(state), of_tracers=of_tracers)
+
+    def _friction_velocities(self, state: State) -> list[Expr]:
+        """At the bed and the surface."""
+        grid, wind = state.grid, smooth.norm(state.wind_stress, 1e-12)
+        floor = grid.constant(self.bed_stirring) * wave_stress(state.waves, state.z0)
+        return grid.store_all((state.stirred_stress**2 + floor**2) ** 0.25, sqrt(wind))
 
     def _by_breakers(self, state: State) -> Expr:
         grid, waves = state.grid, state.waves
@@ -65,13 +81,17 @@ class KPP:
         return breakers * shapes.from_surface(grid, waves, self.breaking_shape, scale)
 
 
-def _by_shear(state: State, *, of_tracers: bool) -> Expr:
+DEFAULT_MIXING = KPP(bed_stirring=0.015)
+
+
+def _profiles(state: State, friction_velocities: list[Expr], *, of_tracers: bool) -> Expr:
     """w d (1 - d / h)^2 in each layer, at the distance d from its boundary.
 
     A layer that fills the depth has no edge to fade at, and takes the parabola of channel flow.
     """
-    at_bed, at_surface = _friction_velocities(state)
-    distances, over = (state.height, state.depth - state.height), _over_thicknesses(state)
+    at_bed, at_surface = friction_velocities
+    distances = state.height, state.depth - state.height
+    over = _over_thicknesses(state, friction_velocities)
     places = [min_value(d * o, 1) for d, o in zip(distances, over, strict=True)]
     speeds, interior = [KARMAN * at_bed, KARMAN * at_surface], 0
     if state.stratified:
@@ -99,15 +119,9 @@ def velocity_scale(friction_velocity: Expr, forcing: Expr, *, of_tracers: bool) 
     return KARMAN * friction_velocity * unstable / (1 + 5 * max_value(zeta, 0))
 
 
-def _friction_velocities(state: State) -> list[Expr]:
-    """At the bed and the surface."""
-    wind = smooth.norm(state.wind_stress, 1e-12)
-    return state.grid.store_all(sqrt(state.stirred_stress), sqrt(wind))
-
-
-def _over_thicknesses(state: State) -> list[Expr]:
+def _over_thicknesses(state: State, friction_velocities: list[Expr]) -> list[Expr]:
     """1 / h at the bed and the surface. With no buoyancy, h is the depth or the Ekman layer's."""
-    grid, velocities, depths = state.grid, _friction_velocities(state), [state.depth] * 2
+    grid, velocities, depths = state.grid, list(friction_velocities), [state.depth] * 2
     if state.stratified:
         n_squared = transport.vertical_gradient(grid, state.buoyancy) / state.depth
         column = grid.store(as_vector([state.buoyancy, *state.cell_u, n_squared]))

@@ -6,6 +6,8 @@ from ufl.core.expr import Expr
 from wavecurrent.forms.core import smooth
 from wavecurrent.forms.core.grid import FaceRule, Grid
 
+EVENING = 0.2  # the share of each jump that `cell_mean` removes
+
 
 def on_face(grid: Grid, value: Expr, gradient: Expr | None) -> Expr:
     """A cell value continued to the cell's faces. With no gradient it is first-order."""
@@ -52,6 +54,25 @@ def blurred(grid: Grid, value: Expr, wet: Expr) -> Expr:
 
     change, weight = grid.face_sum(around, as_vector([0, 1]))
     return value + change / (2 * weight)
+
+
+def cell_mean(grid: Grid, value: Expr, wet: Expr) -> Expr:
+    """The mean over each triangle of a stored field that is known at the centres.
+
+    Only such means of a gradient have no curl on irregular triangles. The curvature comes from the
+    neighbours' gradients, and a share of the jumps that are left on the faces is evened out.
+    """
+    if grid.dimension == 1:
+        return value
+    gradient = grid.gradient(value, wet)
+    face_value = on_face(grid, value, gradient)
+
+    def change(side: str, other: str) -> Expr:
+        curvature = dot(gradient(other) - gradient(side), grid.offset(side)) / 12
+        jump = face_value(other) - face_value(side)
+        return wet(side) * wet(other) * (curvature + EVENING * jump) / grid.length(side)
+
+    return grid.store(value + grid.area * grid.face_sum(change))
 
 
 def diffusion(grid: Grid, value: Expr, gradient: Expr | None, conductance: Expr) -> FaceRule:

@@ -32,12 +32,18 @@ def outflow(state: State, face_depth: Expr) -> FaceRule:
     return lambda side, _: face_depth * dot(state.lagrangian(side), state.grid.normal(side))
 
 
+def edge_depth(state: State, water: Expr) -> Expr:
+    """The depth through which a cell's `water` crosses an open edge."""
+    grid = state.grid
+    if isinstance(grid.side, Zero):
+        return water
+    return _over_rise(water, grid.side * dot(state.bed_slope, grid.offset))
+
+
 def edge_outflow(state: State, water: Expr) -> Expr:
     """The flux of water out through an edge, m2/s."""
     grid = state.grid
-    if not isinstance(grid.side, Zero):
-        water = _over_rise(water, grid.side * dot(state.bed_slope, grid.offset))
-    return grid.open * water * dot(state.lagrangian, grid.normal) - state.inflow
+    return grid.open * edge_depth(state, water) * dot(state.lagrangian, grid.normal) - state.inflow
 
 
 def continuity(state: State, eta: Expr, test: Expr) -> Form:

@@ -2,7 +2,7 @@
 
 Flather's condition resists a flow that the coast beyond does not have, at the speed of long waves.
 That lets those waves out, but would turn a meander or a rip back along the side. So the running
-mean of that flow meets only a small part of the resistance.
+mean of that flow meets only a part of the resistance.
 """
 
 import numpy as np
@@ -12,7 +12,7 @@ from wavecurrent.forms.core.balance import Balance, Values
 from wavecurrent.forms.core.state import State
 
 MEMORY = 200.0  # s, of the running mean
-STEADY_RESISTANCE = 0.1  # the share of Flather's that a steady flow meets
+STEADY_RESISTANCE = 0.3  # the share of Flather's that a steady flow meets
 
 
 class SideOutflow(Balance):

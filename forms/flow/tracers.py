@@ -106,7 +106,8 @@ class TracerBalance(Balance):
 
     def _entering(self) -> Expr:
         state, grid, c = self._state, self.grid, self.unknowns[0]
-        inward = smooth.ramp(-dot(state.lagrangian, grid.normal), STILL) * state.stored_water
+        depth = continuity.edge_depth(state, state.stored_water)
+        inward = smooth.ramp(-dot(state.lagrangian, grid.normal), STILL) * depth
         return grid.open * inward * (c - self._sea) + state.inflow * (c - self._river)
 
     def _upward(self, test: Expr, rise: Expr, diffusivity: Expr) -> Form:

@@ -6,6 +6,7 @@ from ufl import Form, avg, dot, jump, perp
 from ufl.core.expr import Expr
 
 from wavecurrent.base.checks import check_choice, check_number
+from wavecurrent.forms.core import transport
 from wavecurrent.forms.core.constants import GRAVITY
 from wavecurrent.forms.core.state import State, Term
 from wavecurrent.forms.core.waves import WaveField
@@ -46,6 +47,7 @@ class DissipativeForces(Formulation):
             mean_force(waves, waves.surface_dissipation),
             grid.constant(self.breaking_scale) * waves.hrms,
         )
+        force = transport.cell_mean(grid, force, state.wet)
         return grid.store(force * shapes.from_surface(grid, waves, self.breaking_shape, scale))
 
     def streaming(self, state: State) -> Expr:

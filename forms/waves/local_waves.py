@@ -179,6 +179,7 @@ def afloat(state: State, height: Expr) -> Expr:
     and so leave the cell two steady states, wet and dry. A steady solve starts with a wider one.
     """
     relief = min_value(state.grid.size * smooth.norm(state.bed_slope, 1e-12), SWASH * height)
+    relief = relief**2 / sqrt(relief**2 + state.min_depth**2)  # of second order in fine cells
     widening = (state.easing - 1) * height / (FIRST_EASING - 1)
     return shoreline.wetness(state.eta - state.bed, state.min_depth + relief + widening)
 

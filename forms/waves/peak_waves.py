@@ -43,7 +43,6 @@ class PeakBalance(Balance):
         self.unknowns, test = grid.unknowns(len(UNKNOWNS), flat=True)
         self._action, self._roller_action, self._turn, self._frequency, ratio = self.unknowns
         self._heading = grid.constant(waves.typical.heading)
-        self._grazing = wave_fluxes.grazing_angle(state)
         self._direction = self._turned(self._turn)
         self._incident_action, *ray = grid.varying(self._incident)
         self._incident_ray = as_vector(ray)
@@ -58,6 +57,7 @@ class PeakBalance(Balance):
             wavenumber=ratio,
         )
         self.field = self._local.field
+        self._grazing = wave_fluxes.grazing_angle(state, self.field.k)
         self.residual = self._balances(test) + self._local.dispersion(test[4])
 
     def first_guess(self, depth: Values) -> Values:

@@ -1,6 +1,6 @@
 """The flux of wave action from cell to cell."""
 
-from ufl import Form, dot
+from ufl import Form, avg, dot, sqrt
 from ufl.core.expr import Expr
 
 from wavecurrent.forms.core import smooth
@@ -10,12 +10,20 @@ from wavecurrent.forms.core.state import State
 # Waves that run nearly along a face draw on both its sides, within these angles in radians.
 GRAZING = 0.05  # along a shore or an edge
 SPREAD = 0.5  # in open water, for waves that have one direction
+FINE_CELL = 0.8  # the wavenumber times the width of a cell, below which that angle grows
 TRACE = 1e-5  # of the typical action
 
 
-def grazing_angle(state: State) -> Expr:
-    """That of a face."""
-    return GRAZING + (SPREAD - GRAZING) * state.wet("+") * state.wet("-")
+def grazing_angle(state: State, wavenumber: Expr) -> Expr:
+    """The angle to a face within which waves of one direction draw on both its sides, in radians.
+
+    Rays and currents amplify streaks far narrower than a wavelength, which diffraction would
+    erase. So the angle, and with it the damping of jumps, grows in triangles that could hold those.
+    """
+    spread = SPREAD
+    if state.grid.dimension == 2:
+        spread *= sqrt(1 + (FINE_CELL / avg(wavenumber * state.grid.size)) ** 2)
+    return GRAZING + (spread - GRAZING) * state.wet("+") * state.wet("-")
 
 
 def divergence(

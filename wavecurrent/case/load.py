@@ -22,6 +22,7 @@ from wavecurrent.case.tracers import build_tracers
 from wavecurrent.case.user_terms import load_terms
 from wavecurrent.case.validation import check_names
 from wavecurrent.case.values import convert, to_toml
+from wavecurrent.forms.closures.kpp import DEFAULT_MIXING
 from wavecurrent.forms.closures.lateral import DEFAULT_LATERAL, Smagorinsky
 from wavecurrent.forms.flow.equation_of_state import HALINE_CONTRACTION, THERMAL_EXPANSION
 from wavecurrent.forms.waves.roller import Roller
@@ -137,7 +138,7 @@ def _physics(case: Reader, wave_model: str | None) -> dict[str, Any]:
         "formulation": case["forcing"].choose(),
         "extra": _extra(case["forcing"]),
         "drag": case["drag"].choose(),
-        "mixing": case["mixing"].choose(),
+        "mixing": _closure(case["mixing"], case.resolved["version"]),
         "lateral": _lateral(case["mixing"], case.resolved["version"]),
         "wind": _wind(case["wind"]) if "wind" in case else None,
         "atmosphere": _atmosphere(case["atmosphere"]) if case.given.get("atmosphere") else None,
@@ -209,6 +210,15 @@ def _extra(table: Reader) -> list[Callable[..., Any]]:
         terms = load_terms(entries, table.folder)
     table.resolved["extra"] = list(terms)
     return list(terms.values())
+
+
+def _closure(table: Reader, version: int) -> Any:
+    """A closure that the case names, or gives a key of, has its arguments' own defaults."""
+    closure = table.choose()
+    if version > 1 and not table.given.keys() & {"closure", *vars(DEFAULT_MIXING)}:
+        closure = DEFAULT_MIXING
+        table.resolved |= vars(closure)
+    return closure
 
 
 def _lateral(table: Reader, version: int) -> float | Smagorinsky:

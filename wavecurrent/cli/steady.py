@@ -1,6 +1,6 @@
 """The answer to a case without [time]: its steady state, or what stands in for one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from wavecurrent.base.errors import InputError, SolveError
@@ -12,6 +12,7 @@ from wavecurrent.result import Result
 from wavecurrent.solvers.mean_flow import solve_mean
 
 PEAK_ITERATIONS = 30  # that peak waves get on triangles, if directional ones may take their place
+PEAK_TRIAL, NEAR = 20, 0.01  # they get only this many, unless their residual is then within this
 COARSE_ITERATIONS = 100  # the most for the solve that estimates the mesh's error
 LARGE_MESH_ERROR = 0.2
 DIRECTIONAL = 'waves.model="directional"'
@@ -55,11 +56,12 @@ def answer(case: Case, model: Model, console: Console) -> Result:
     """
     solver, given = case.solver, case.source.data.get("solver", {})
     options = solver.steady_options
+    progress: Callable[[str], None] = console.progress
     on_triangles = case.arguments["mesh"].geometric_dimension == 2
     if may_change_waves(case) and on_triangles and "max_iterations" not in given:
-        options["max_iterations"] = PEAK_ITERATIONS
+        options["max_iterations"], progress = PEAK_ITERATIONS, _peak_trial(model, console)
     try:
-        return model.solve_steady(**options, progress=console.progress)
+        return model.solve_steady(**options, progress=progress)
     except SolveError as error:
         last, cause = model.result(), cause_of(error)
         is_unstable = last.residual <= solver.tolerance and "unstable" in cause
@@ -81,6 +83,17 @@ def answer(case: Case, model: Model, console: Console) -> Result:
             raise PeakWavesFailed(cause_of(error)) from error
         raise SolveError(f"{cause}. Going on in time for the mean failed too: {error}") from error
     return replace(mean, notes=(f"{cause}. So {mean.notes[0]}", *mean.notes[1:]))
+
+
+def _peak_trial(model: Model, console: Console) -> Callable[[str], None]:
+    """Shows progress, and gives up on peak waves that are still far off after `PEAK_TRIAL`."""
+
+    def progress(line: str) -> None:
+        console.progress(line)
+        if line.startswith(f"iteration {PEAK_TRIAL}:") and model.result().residual > NEAR:
+            raise PeakWavesFailed(f"no steady state is near after {PEAK_TRIAL} iterations")
+
+    return progress
 
 
 def has_coast_mesh(case: Case) -> bool:
@@ -105,7 +118,7 @@ def estimate_mesh_error(
         return error, ()
     return error, (
         f"the mesh is too coarse: the error of the depth-mean current is about {error:.0%} (RMS); "
-        "raise mesh.cells, or narrow the area with mesh.x and mesh.y",
+        "raise mesh.cells, or spend them on less of the coast with mesh.x and mesh.y",
     )
 
 

@@ -31,7 +31,10 @@ class MeasuredGrid(Grid, Protocol):
 
 
 class Reconstruction:
-    """The map from face fluxes to centre velocities, and its transpose. Dry cells take no part."""
+    """The map from face fluxes to centre velocities, and its transpose.
+
+    A face onto dry land counts as free of shear, as under free slip.
+    """
 
     def __init__(self, grid: MeasuredGrid) -> None:
         self._grid = grid

@@ -3,7 +3,9 @@
 Beyond a side, the coast is taken to go on straight, with the profile that the side cuts.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +24,9 @@ EVEN = 0.95  # the correlation of depth with the distance from the shore that co
 DEEPENING = 0.6  # the most that a side's depth at the shore may be, over that at its outer end
 OUTER_DEPTH = 0.3  # the least depth at the outer end, over the greatest; less is a bay's mouth
 INSHORE = 1 / 3  # of the boundary's greatest depth: shallower water sets the coast's direction
+TREND = 3.0  # widths of that shallow water: the reach over which the coast's direction is found
+SAMPLES = 12  # of the bed, on a line along the coast that is as long as that water is wide
+ROCK = 0.3  # of the median depth on that line: what stands higher above it does not go on
 DIVISIONS = 2  # of each edge, into the cells of the profile
 
 
@@ -46,13 +51,21 @@ class _Faces(NamedTuple):
     depth: Array
 
 
+class _Cells(NamedTuple):
+    """The cells beside the faces that this rank owns, some more than once."""
+
+    centres: Array
+    bed: Array
+    spacing: Array  # to the centre across the face
+
+
 def find_sides(mesh: Any, marked: Marked, bed: Any, level: float) -> list[Side]:
     """The same on every rank, and on any number of them. `bed` is in DG0. Collective."""
     edges = marked.edges
     depth = level - edges.bed
     if edges.middle.shape[1] == 1 or not (marked.is_open & (depth > 0)).any():
         return []
-    faces, centres = _measure(mesh, marked, bed, level)
+    faces, cells, centres = _measure(mesh, marked, bed, level)
     free, sides = marked.is_open.copy(), []
     chains = _chains(edges.middle, edges.normal, marked.is_open & (depth > 0))
     for chain in sorted(chains, key=lambda chain: -depth[chain].max()):  # the sea before a lagoon
@@ -60,7 +73,9 @@ def find_sides(mesh: Any, marked: Marked, bed: Any, level: float) -> list[Side]:
             walk = walk[: np.argmin(np.append(free[walk], False))]
             if len(walk) < 3 or depth[walk[0]] > DEEPENING * depth[chain].max():
                 continue
-            shoreward = _shoreward(faces, edges.middle[walk], depth[walk], mesh.comm)
+            inshore = edges.middle[walk[: _inshore_count(depth[walk])]]
+            width = np.linalg.norm(inshore - inshore[0], axis=1).max()
+            shoreward = _shoreward(faces, inshore, width, depth[walk].max(), mesh.comm)
             outward = -turn * _tangents(edges.normal[walk]) @ shoreward
             count = np.cumsum(outward - SEAWARD * edges.length[walk]).argmax() + 1
             inner, outer = depth[walk[0]], depth[walk[count - 1]]
@@ -75,7 +90,10 @@ def find_sides(mesh: Any, marked: Marked, bed: Any, level: float) -> list[Side]:
             free[rows] = False
             rows = np.append(rows, _further_inshore(marked, rows, shoreward, free))
             free[rows] = False
-            sides.append(_with_profile(marked, centres, rows, shoreward, level))
+            along = width * _tangents(shoreward)
+            along *= -np.sign(edges.normal[rows].sum(axis=0) @ along)  # into the mesh
+            usual = partial(_median_bed, cells, along, mesh.comm)
+            sides.append(_with_profile(marked, centres, rows, shoreward, level, usual))
     return sides
 
 
@@ -88,11 +106,11 @@ def _deepens_evenly(distances: Array, depths: Array) -> bool:
 
 def _tangents(normals: Array) -> Array:
     """Anticlockwise round the mesh, and as long as the outward normals."""
-    return normals[:, ::-1] * [-1, 1]
+    return normals[..., ::-1] * [-1, 1]
 
 
-def _measure(mesh: Any, marked: Marked, bed: Any, level: float) -> tuple[_Faces, Array]:
-    """The faces, and the centre of the cell inside each exterior edge."""
+def _measure(mesh: Any, marked: Marked, bed: Any, level: float) -> tuple[_Faces, _Cells, Array]:
+    """The faces, the cells, and the centre of the cell inside each exterior edge."""
     tables, edges = tables_of(mesh), marked.edges
     corners = tables["faces"].shapes[..., -6:].reshape(-1, 2, 3, 2)
     middles = corners[:, :, 1:].mean(axis=2)
@@ -105,7 +123,9 @@ def _measure(mesh: Any, marked: Marked, bed: Any, level: float) -> tuple[_Faces,
     outer = tables["edges"]
     by_node[outer.nodes[:, 0, 1]] = outer.shapes[:, 0, -6:].reshape(-1, 3, 2).mean(axis=1)
     centres = mesh.comm.allgather(by_node[edges.node[edges.rank == mesh.comm.rank]])
-    return _Faces(*(part[wet] for part in faces)), np.concatenate(centres)
+    spacing = np.linalg.norm(faces[1], axis=1).repeat(2)
+    cells = _Cells(corners.mean(axis=2).reshape(-1, 2), beds.ravel(), spacing)
+    return _Faces(*(part[wet] for part in faces)), cells, np.concatenate(centres)
 
 
 def _chains(middles: Array, normals: Array, wanted: Any) -> list[Rows]:
@@ -124,12 +144,15 @@ def _chains(middles: Array, normals: Array, wanted: Any) -> list[Rows]:
     return chains
 
 
-def _shoreward(faces: _Faces, middles: Array, depths: Array, comm: Any) -> Array:
-    """The direction of the bed's mean slope, near the shallow start of a run of edges."""
-    inshore = middles[: max(int((depths > INSHORE * depths.max()).argmax()), 5)]
-    width = np.linalg.norm(inshore - inshore[0], axis=1).max()
+def _inshore_count(depths: Array) -> int:
+    """How many edges lie in shallow water, at the start of a run of them."""
+    return max(int((depths > INSHORE * depths.max()).argmax()), 5)
+
+
+def _shoreward(faces: _Faces, inshore: Array, width: float, deepest: float, comm: Any) -> Array:
+    """The direction of the bed's mean slope, in the shallow water around the points `inshore`."""
     distance = tree_of(inshore).query(faces.middle)[0]
-    weight = np.exp(-((distance / width) ** 2)) / (faces.depth + INSHORE * depths.max())
+    weight = np.exp(-((distance / (TREND * width)) ** 2)) / (faces.depth + INSHORE * deepest)
     lines = weight[:, None] * faces.between
     moments = comm.allreduce(lines.T @ np.column_stack([faces.between, faces.rise]))
     slope = np.linalg.lstsq(moments[:, :2], moments[:, 2])[0]
@@ -150,18 +173,52 @@ def _further_inshore(marked: Marked, rows: Rows, shoreward: Array, free: Any) ->
     return found[np.argsort(ahead[found])]
 
 
+def _median_bed(cells: _Cells, along: Array, comm: Any, places: Array) -> Array:
+    """On the line `along` from each place; NaN if that misses the mesh. Collective."""
+    from scipy.interpolate import LinearNDInterpolator
+    from scipy.spatial import QhullError
+
+    lines = places[:, None] + np.linspace(0, 1, SAMPLES)[:, None] * along
+    distance = tree_of(lines.reshape(-1, 2)).query(cells.centres)[0]
+    near = np.column_stack([cells.centres, cells.bed])[distance < 3 * cells.spacing]
+    near = np.unique(np.concatenate(comm.allgather(near)).round(6), axis=0)
+    try:
+        found = LinearNDInterpolator(near[:, :2] - places[0], near[:, 2])(lines - places[0])
+    except QhullError:  # the cells are in one row
+        return np.full(len(places), np.nan)
+    return np.ma.median(np.ma.masked_invalid(found), axis=1).filled(np.nan)
+
+
+def _without_rocks(bed: Array, usual: Array, level: float) -> Array:
+    """A side's bed, with the `usual` one of the coast in place of any knoll with water behind it.
+
+    On a straight coast, one rock or one bad sounding would else become an endless reef.
+    """
+    rise = ROCK * (level - usual)
+    lowest_behind = np.minimum.accumulate(bed[::-1])[::-1]
+    is_rock = (rise > 0) & (bed > usual + rise) & (bed > lowest_behind + rise)
+    return np.where(is_rock, usual, bed)
+
+
 def _with_profile(
-    marked: Marked, centres: Array, rows: Rows, shoreward: Array, level: float
+    marked: Marked,
+    centres: Array,
+    rows: Rows,
+    shoreward: Array,
+    level: float,
+    usual: Callable[[Array], Array],
 ) -> Side:
+    """`usual` gives the bed that the coast has in line with each of some places."""
     from scipy.interpolate import PchipInterpolator
 
     edges = marked.edges
     half = np.abs(_tangents(edges.normal[rows]) @ shoreward) / 2
     middles = edges.middle[rows] @ shoreward
     start = (middles - half).min()
-    # The profile stops at a gap in the side, or at the crest of the first land.
+    # The profile stops at a gap in the side that is no mere rock, or at the first land's crest.
     gaps = np.diff(middles) > 1.5 * (edges.length[rows[1:]] + edges.length[rows[:-1]])
-    bed = edges.bed[rows]
+    gaps &= ~(usual((centres[rows[1:]] + centres[rows[:-1]]) / 2) < level)
+    bed = _without_rocks(edges.bed[rows], usual(centres[rows]), level)
     behind = (np.maximum.accumulate(bed)[:-1] > level) & (bed[1:] < level)
     count = int(np.argmax(np.append(gaps | behind, True))) + 1
     if count < len(rows) and behind[count - 1]:

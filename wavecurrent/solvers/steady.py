@@ -22,6 +22,7 @@ FAR = 0.01  # above this relative residual, an iteration may raise it for a whil
 SHARPENING = 1.6  # the factor by which an eased constant falls in one iteration
 CYCLE = 6  # iterations in which the residual must halve, or Newton's method may be going round
 PATIENCE = {1: 60, 2: 20}  # the same, before the solve gives up: on a transect, and on triangles
+DIVERGING = 4  # on triangles, the rises in a row that end a solve, if the residual passes the forcing
 STUCK = 3  # on triangles, the most linear solves that may fail while the residual does not halve
 
 
@@ -70,6 +71,7 @@ def settle(
     progress = Progress(x, FIRST_STEP * system.crossing_time)
     progress.iterations = after.iterations if after else 0
     best, best_at, stuck = np.inf, progress.iterations, 0
+    before, rises, on_triangles = np.inf, 0, system.grid.dimension == 2 and part is system.all
     # On a transect one more iteration is cheap, and closes the budget in every cell.
     polish = system.grid.dimension == 1 and part is system.all
     try:
@@ -93,7 +95,9 @@ def settle(
             if size < best / 2:
                 best, best_at, stuck = size, progress.iterations, 0
             last = min(max_iterations, best_at + PATIENCE[system.grid.dimension])
-            if progress.iterations >= last or not size < np.inf or stuck >= STUCK:
+            rises, before = rises + 1 if size > before else 0, size
+            diverges = on_triangles and rises >= DIVERGING and progress.residual > 1
+            if progress.iterations >= last or not size < np.inf or stuck >= STUCK or diverges:
                 progress.worst = system.describe(residual, part)
                 return progress
 
