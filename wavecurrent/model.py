@@ -135,7 +135,7 @@ class Model:
         if waves is not None:
             self._notes += formulation.notes if layers > 1 else ()
             self._notes += waves.notes_under(formulation, bool(wind and wind.has_pressure))
-        self._budget, self._judge = budget, Judge(physics, domain.marked)
+        self._budget, self._judge = budget, Judge(physics, domain)
 
     def _check_waves(self, waves: Waves) -> list[str]:
         wet = self._depth > self._physics.water.least_depth(waves)
@@ -203,7 +203,7 @@ class Model:
         if not values:
             return
         self._wave_notes = waves.change(values, self._check_waves)
-        self._judge = Judge(self._physics, self._domain.marked)
+        self._judge = Judge(self._physics, self._domain)
         if "_simulation" in vars(self):
             self._simulation.change_waves()
 
@@ -287,7 +287,7 @@ class Model:
         if waves and (alike := waves.in_units(saved.numbers)).units != waves.units:
             self._physics = replace(self._physics, waves=alike)
             vars(self).pop("_simulation", None)
-            self._judge = Judge(self._physics, self._domain.marked)
+            self._judge = Judge(self._physics, self._domain)
         self._simulation.restore(saved)
         self._judge.recall(saved.numbers)
         return self.result()

@@ -34,7 +34,10 @@ class Grid(Protocol):
     river: Expr  # on an edge: 1 if a river comes in by it
     side: Expr  # on an edge: 1 if it belongs to an open side, which runs out from the shore
     sheltered: Expr  # the same, while the waves come in over the coast beyond that side
+    dimension: int  # 1 on a transect, 2 on triangles
     size: Expr  # the cell's width
+    area: Expr  # of the cell, in plan
+    length: Expr  # of a face or an edge, in plan
     reach: Expr  # a bound on the distance from the centre to the middle of a face
     beside_sea: Expr  # 1 in a transect's end cells, and where water may enter by no open side
 

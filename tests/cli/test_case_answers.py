@@ -11,6 +11,7 @@ from helpers import launched
 from test_commands import BEACH, command, folder, summary  # noqa: F401
 
 from wavecurrent import InputError, Model, SolveError
+from wavecurrent.case.load import load_case
 from wavecurrent.cli import steady
 from wavecurrent.output.richardson import ORDER, mesh_error
 from wavecurrent.solvers.simulation import Simulation
@@ -27,6 +28,18 @@ def spoil_solves(monkeypatch, condition):
 
     spoilt.__wrapped__ = solve  # a case takes its defaults from the signature
     monkeypatch.setattr(Model, "solve_steady", spoilt)
+
+
+def test_only_a_closure_that_is_left_out_is_stirred_by_the_waves(command):  # noqa: F811
+    for settings, share in [
+        ([], 0.015),
+        (["version=1"], 0),
+        (['mixing.closure="kpp"'], 0),
+        (["mixing.breaking_scale=1"], 0),
+    ]:
+        case = load_case(Path("beach.toml"), settings)
+        assert case.arguments["mixing"].bed_stirring == share
+        assert case.tables["mixing"]["bed_stirring"] == share
 
 
 def test_peak_waves_that_nobody_asked_for_give_way_to_directional_ones(command, monkeypatch):  # noqa: F811

@@ -43,6 +43,13 @@ def test_it_converges_with_layers_on_gmsh_s_triangles():
     assert coarse < 0.02 and coarse / fine > 4**1.8
 
 
+def test_peak_waves_grow_no_streaks_in_cells_far_shorter_than_they_are():
+    result = coast.beach(coast.moved_nodes(380 / 320, 7.125), 1).solve_steady(check_stability=False)
+    transect, x = coast.fine_transect(1, 0.25), result.centres[:, 0]
+    error = result["hrms"] - np.interp(x, transect.centres[:, 0], transect["hrms"])
+    assert rms(error[(x > 270) & (x < 290)]) < 1e-3
+
+
 def test_it_converges_in_the_cells_along_a_wall():
     """A jet between two walls, whose strength at each is known: viscosity and drag are linear."""
 

@@ -174,11 +174,20 @@ def test_a_flume_gets_no_warning_of_its_walls():
     assert not of_walls(boxed_beach(270).solve_steady(check_stability=False))
 
 
+def test_a_steady_current_that_meets_the_sea_edge_is_warned_of():
+    mesh = wc.rectangle(x=(0, 300), y=(0, 300), spacing=20)
+    model = wc.Model(mesh, bed=lambda x, y: x / 60 - 4, layers=1, sides="open")
+    for flow, count in ({"vbar": lambda x, y: 0.5}, 0), ({"ubar": lambda x, y: -0.3}, 1):
+        result = make_result(mesh, lambda x, y: x / 60 - 4, time=None, **flow)
+        notes = Judge(model._physics, model._domain)(result).notes
+        assert ["0.3 m/s reaches the seaward edge" in note for note in notes] == [True] * count
+
+
 def test_only_a_side_that_nobody_asked_for_is_warned_of_and_a_checkpoint_keeps_that():
     def judged(time=None, boundaries=None, **flow):
         model = boxed_beach(270, boundaries=boundaries)
         result = make_result(model._domain.mesh, lambda x, y: x / 60 - 4, time=time, **flow)
-        return Judge(replace(model._physics, waves=None), model._domain.marked), result
+        return Judge(replace(model._physics, waves=None), model._domain), result
 
     for boundaries, flow, words in [
         ({}, {"ubar": lambda x, y: 0.5}, None),  # toward the landward wall

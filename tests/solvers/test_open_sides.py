@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import straight_coast as coast
 from helpers import last, launched, mass
+from ufl import as_vector
 
 import wavecurrent as wc
 
@@ -51,6 +52,30 @@ def test_a_side_may_cross_the_coast_at_a_slant(shelf):
     exact = np.interp(result.centres @ [cos, sin], transect.centres[:, 0], transect["vbar"])
     miss = (cos * result["vbar"] - sin * result["ubar"] - exact)[result["depth"] > 0.3]
     assert np.linalg.norm(miss) < 0.05 * np.linalg.norm(exact)
+
+
+def test_a_rock_on_a_side_is_no_endless_reef():
+    def bed(x, y):
+        return coast.barred_bed(x) + 5 * np.exp(-(((x - 170) / 16) ** 2) - (y / 10) ** 2)
+
+    result = open_beach(layers=1, bed=bed).solve_steady(check_stability=False)
+    x = np.arange(230.0, 341, 10)
+    exact = coast.fine_transect(1).probe(x)["vbar"]
+    found = result.probe(x, 0 * x + 0.8 * LENGTH)["vbar"]
+    assert np.linalg.norm(found - exact) < 0.2 * np.linalg.norm(exact)
+
+
+def test_a_current_that_a_term_drives_passes_the_sides():
+    """With no waves and no wind, the push balances a linear drag."""
+
+    def push(state):
+        return as_vector([0, 2e-4]) * state.wet
+
+    laws = {"waves": None, "extra": [push], "drag": wc.LinearDrag(rate=0.002), "lateral": 0}
+    result = open_beach(layers=1, **laws).solve_steady(check_stability=False)
+    x = np.array([60.0, 120, 300])
+    exact = -coast.barred_bed(x) * 2e-4 / 0.002
+    np.testing.assert_allclose(result.probe(x, 0 * x + LENGTH / 2)["vbar"], exact, rtol=0.03)
 
 
 def test_the_sides_spin_up_with_the_beach():

@@ -8,9 +8,7 @@ import numpy as np
 
 from wavecurrent.base.errors import InputError
 from wavecurrent.case.load import Case, load_case
-from wavecurrent.discrete.domain import north_of, sample
-from wavecurrent.meshes.bathymetry.bed import Bed
-from wavecurrent.meshes.boundaries import mark_boundaries
+from wavecurrent.discrete.domain import Domain, north_of
 from wavecurrent.meshes.edges import cell_corners
 from wavecurrent.output.layout import on_root
 from wavecurrent.plots.preview import FORMATS, Preview, save_preview
@@ -35,8 +33,8 @@ def preview_of(case: Case) -> Preview:
     arguments = case.arguments
     mesh, bed, waves = arguments["mesh"], arguments["bed"], arguments["waves"]
     level, boundaries = arguments["water"].level, arguments["boundaries"]
-    bed = sample(mesh, bed.on(mesh, level) if isinstance(bed, Bed) else bed, "bed")
-    marked = mark_boundaries(mesh, boundaries, bed, arguments["sides"], level)
+    domain = Domain(mesh, bed, boundaries, level, arguments["sides"])
+    marked = domain.marked
 
     def gathered(values: Any) -> Any:
         return np.concatenate(mesh.comm.allgather(values))
@@ -44,13 +42,14 @@ def preview_of(case: Case) -> Preview:
     return Preview(
         title=case.title or case.source.path.name,
         corners=gathered(cell_corners(mesh)),
-        bed=gathered(bed.dat.data_ro),
+        bed=gathered(domain.bed.dat.data_ro),
         level=level,
         levels=levels_of(level, boundaries),
         surf_depth=surf_depth_of(waves) if waves and waves.breaking else 0.0,
         edge_middles=marked.edges.middle,
         edge_normals=marked.edges.normal,
         boundaries={name: (kind, marked.masks[name]) for name, kind in marked.kinds.items()},
+        is_side=domain.is_side,
         waves=_highest(waves, north_of(mesh)),
     )
 

@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import firedrake as fd
@@ -341,8 +342,6 @@ class LayeredGrid(Fields):
         self.on_boundary = self._on_faces(lambda test: test / self.length * self.edges)
         self._least_squares = self._inverse_moments(1)
 
-        if self.dimension == 2:
-            self._reconstruction = Reconstruction(self)
         square = ufl.dot(offset, offset) / self.length
         unreconstructed = self.open - self.side + self.river if self.dimension == 2 else 1
         squares, edges, open_edges = self.area * self.face_sum(
@@ -357,6 +356,14 @@ class LayeredGrid(Fields):
             ufl.min_value(open_edges, 1),
             squares * self.dimension / 6,  # the cell's mean of the square of the offset
         )
+
+    @cached_property
+    def _reconstruction(self) -> Reconstruction:
+        with self.stage() as steps:
+            reconstruction = Reconstruction(self)
+        for step in steps:
+            step()
+        return reconstruction
 
     def at_centres(self, velocity: Expr, wet: Expr) -> Expr:
         """A velocity of the current's element, stored at the centres of the cells."""

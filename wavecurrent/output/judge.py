@@ -9,10 +9,16 @@ import numpy as np
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.result_data import AnyResult, ResultData
-from wavecurrent.meshes.boundaries import Marked
+from wavecurrent.discrete.domain import Domain
 from wavecurrent.output.layout import Layout, on_root
 from wavecurrent.output.walls import FIELDS as WALL_FIELDS
-from wavecurrent.output.walls import ChosenWalls, wall_warning
+from wavecurrent.output.walls import (
+    Barriers,
+    chosen_walls,
+    sea_edge_warning,
+    sea_edges,
+    wall_warning,
+)
 from wavecurrent.output.wave_measures import FAINT, FIELDS, Faces, WaveMeasures
 from wavecurrent.setup.sea_state import GivenSea
 from wavecurrent.setup.settings import Physics
@@ -46,10 +52,12 @@ class Judge:
     withdrawn only if the waves grow far higher than they were: a ramp from calm is no fault.
     """
 
-    def __init__(self, physics: Physics, marked: Marked | None = None) -> None:
-        """Without `marked`, the walls are not judged."""
+    def __init__(self, physics: Physics, domain: Domain | None = None) -> None:
+        """Without a `domain`, the boundaries are not judged."""
         self._physics = physics
-        self._walls = marked and ChosenWalls(marked, physics.water.level)
+        level = physics.water.level
+        self._walls = chosen_walls(domain.marked, level) if domain else None
+        self._sea_edges = sea_edges(domain.marked, level, domain.is_side) if domain else None
         self._of_flow: dict[str, _Speed] = {}
         self._layout: Layout | None = None
         self._faces: Faces | None = None  # on rank 0
@@ -64,7 +72,10 @@ class Judge:
         if result.converged:
             now = {_FAST: result.max_speed} if result.max_speed > FAST_CURRENT else {}
             try:
-                now |= {_WALL + name: speed for name, speed in self._turning(result).items()}
+                turned = self._turning(self._walls, result)
+                now |= {_WALL + name: speed for name, speed in turned.items()}
+                if result.time is None and (turned := self._turning(self._sea_edges, result)):
+                    notes.append(sea_edge_warning(*max(turned.items(), key=lambda item: item[1])))
             except InputError as error:
                 notes.append(f"the walls are unchecked: {error}")
             found = {name: _Speed(speed, result.time or 0.0) for name, speed in now.items()} | found
@@ -84,9 +95,8 @@ class Judge:
         }
         return replace(result, notes=(*result.notes, *notes), numbers=result.numbers | numbers)
 
-    def _turning(self, result: ResultData) -> dict[str, float]:
-        """The speed of the current that each wall turns, of those that nobody asked for."""
-        walls = self._walls
+    def _turning(self, walls: Barriers | None, result: ResultData) -> dict[str, float]:
+        """The speed of the current that each of these boundaries turns."""
         if not (walls and walls.faces):
             return {}
         self._layout = layout = self._layout or Layout(result.mesh)

@@ -1,4 +1,4 @@
-"""Whether a wall that nobody asked for turns a current. NumPy on one rank."""
+"""Whether a wall that nobody asked for, or the sea's edge, turns a current. NumPy on one rank."""
 
 from collections.abc import Mapping, Sequence
 
@@ -18,21 +18,12 @@ FASTEST_AREA = 0.02  # the part of an area whose speed stands for it, so that no
 LANDWARD = 45.0  # degrees: a wall that faces more nearly away from the sea is the shore
 
 
-class ChosenWalls:
-    """The sides that cut the water at `level`, and are closed only because that is the default."""
+class Barriers:
+    """Parts of the boundary that a steady current cannot cross, with the `faces` of each name."""
 
-    def __init__(self, marked: Marked, level: float) -> None:
-        self._edges = edges = marked.edges
-        self.faces: dict[str, Mask] = {}  # of each boundary, under water
-        if edges.middle.shape[1] == 1 or not marked.chosen_walls.any():
-            return
-        depth = (level - edges.bed).clip(0)
-        seaward = (marked.is_open * depth**2) @ edges.normal
-        limit = np.cos(np.radians(LANDWARD)) * edges.length * np.hypot(*seaward)
-        is_landward = -edges.normal @ seaward > limit
-        is_side = sides_in_water(edges, level, ~marked.chosen_walls & ~marked.is_open)
-        suspect = marked.chosen_walls & is_side & ~is_landward & (depth > 0)
-        self.faces = {name: m & suspect for name, m in marked.masks.items() if (m & suspect).any()}
+    def __init__(self, marked: Marked, faces: Mapping[str, Mask]) -> None:
+        self._edges = marked.edges
+        self.faces = {name: mask for name, mask in faces.items() if mask.any()}
 
     def turning(
         self, grid: Grid, fields: Mapping[str, Array], min_depth: float
@@ -55,6 +46,40 @@ class ChosenWalls:
             if near.any() and (speed := _fastest(across[near], area[near])) > least:
                 found[name] = speed
         return found
+
+
+def chosen_walls(marked: Marked, level: float) -> Barriers:
+    """The sides that cut the water at `level`, and are closed only because that is the default."""
+    edges = marked.edges
+    if edges.middle.shape[1] == 1 or not marked.chosen_walls.any():
+        return Barriers(marked, {})
+    depth = (level - edges.bed).clip(0)
+    seaward = (marked.is_open * depth**2) @ edges.normal
+    limit = np.cos(np.radians(LANDWARD)) * edges.length * np.hypot(*seaward)
+    is_landward = -edges.normal @ seaward > limit
+    is_side = sides_in_water(edges, level, ~marked.chosen_walls & ~marked.is_open)
+    suspect = marked.chosen_walls & is_side & ~is_landward & (depth > 0)
+    return Barriers(marked, {name: mask & suspect for name, mask in marked.masks.items()})
+
+
+def sea_edges(marked: Marked, level: float, is_side: Mask) -> Barriers:
+    """The open edges of a coast that are not its sides, where Flather's condition resists a flow.
+
+    There are none if the mesh has no sides, or a river, whose water must leave by them.
+    """
+    if not is_side.any() or "river" in marked.kinds.values():
+        return Barriers(marked, {})
+    resisting = marked.is_open & ~is_side & (marked.edges.bed < level)
+    return Barriers(marked, {name: mask & resisting for name, mask in marked.masks.items()})
+
+
+def sea_edge_warning(name: str, speed: float) -> str:
+    """`speed` is that of the current that the boundary of this name turns."""
+    return (
+        f"a current of {speed:.2g} m/s reaches the seaward edge of the mesh, at the boundary "
+        f"{name}. That edge lets long waves out but turns a steady current, so the flow near it "
+        "is too confined; move it out to sea, with mesh.x and mesh.y or a wider bed"
+    )
 
 
 def wall_warning(names: Sequence[str], speed: float) -> str:

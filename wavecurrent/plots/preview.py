@@ -19,6 +19,7 @@ from wavecurrent.output.files import drafted
 from wavecurrent.plots.style import BLUE, GREEN, GREY, RED, SAND, SHORE, STYLE, WATER, drawable
 
 FORMATS = (".png", ".pdf", ".svg")
+SIDE = "#7b3294"  # the colour of an open side
 KIND_COLOURS = {"open": RED, "wall": "black", "river": GREEN}
 SURF = "#f7a541"
 DEPTHS = ListedColormap(colormaps["Blues"](np.linspace(0.08, 0.9, 256)))
@@ -38,6 +39,7 @@ class Preview:
     edge_middles: Array  # of the exterior facets
     edge_normals: Array  # outward, and as long as the facets
     boundaries: dict[str, tuple[str, Mask]]  # the kind and the facets of each
+    is_side: Mask  # the open facets beyond which the coast goes on
     waves: tuple[str, tuple[float, float]] | None  # in words, and their heading
 
     @property
@@ -69,6 +71,8 @@ def _key(preview: Preview) -> list[Any]:
             listed = ", ".join(names[:4]).replace("$", "") + (", ..." if names[4:] else "")
             label = kind if names == [kind] else f"{kind}: {listed}"
             key.append(Line2D([], [], color=colour, linewidth=2.5, label=label))
+    if preview.is_side.any():
+        key.append(Line2D([], [], color=SIDE, linewidth=2.5, label="open side: the coast goes on"))
     if preview.is_land.any():
         key.append(Patch(color=SAND, label="land"))
     if preview.is_surf.any():
@@ -122,6 +126,8 @@ def _maps(preview: Preview) -> Figure:
         for kind, mask in preview.boundaries.values():
             look: Any = {"colors": KIND_COLOURS[kind], "linewidths": 1.2 if kind == "wall" else 2.2}
             axes.add_collection(LineCollection(segments[mask], capstyle="round", **look))
+        sides_look: Any = {"colors": SIDE, "linewidths": 2.4, "capstyle": "round"}
+        axes.add_collection(LineCollection(segments[preview.is_side], **sides_look))
         axes.set(xlim=(low[0] - pad, high[0] + pad), ylim=(low[1] - pad, high[1] + pad))
         axes.set(aspect="equal", xlabel="x (m)", ylabel="y (m)")
         axes.xaxis.set_major_locator(MaxNLocator(4 if shape < 3 else 2))

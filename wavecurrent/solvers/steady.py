@@ -22,7 +22,7 @@ FAR = 0.01  # above this relative residual, an iteration may raise it for a whil
 SHARPENING = 1.6  # the factor by which an eased constant falls in one iteration
 CYCLE = 6  # iterations in which the residual must halve, or Newton's method may be going round
 PATIENCE = {1: 60, 2: 20}  # the same, before the solve gives up: on a transect, and on triangles
-DIVERGING = 4  # on triangles, the rises in a row that end a solve, if the residual passes the forcing
+DIVERGING = 4  # on triangles, the rises in a row that end a solve once it is over the forcing
 STUCK = 3  # on triangles, the most linear solves that may fail while the residual does not halve
 
 
