@@ -32,6 +32,7 @@ class Layer:
     """A grid of one cell, from `lower` to `upper`, that keeps nothing."""
 
     constant = staticmethod(wrap)
+    dimension = 1
 
     def __init__(self, lower=0.0, upper=1.0, size=1.0):
         self.lower, self.upper, self.size = wrap(lower), wrap(upper), wrap(size)

@@ -23,7 +23,8 @@ OTHERS = list(FORMULATIONS)[1:]
 @cache
 def solved(name, layers, roller=0):
     formulation = FORMULATIONS.get(name, name)
-    return beach(layers, roller=roller, formulation=formulation, budget=True).solve_steady()
+    laws = {"formulation": formulation, "mixing": wc.KPP()}  # the closure of Uchiyama et al.
+    return beach(layers, roller=roller, budget=True, **laws).solve_steady()
 
 
 def imbalance(result):

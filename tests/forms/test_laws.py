@@ -222,7 +222,7 @@ def test_breaking_and_streaming_forces(shape):
     breaking = 0.04 * printed_shape(shape, sea.depth / (0.5 * sea.hrms), surface=True)  # (48)
     streaming = 0.003 * printed_shape(shape, sea.depth / (2 * boundary_layer), surface=False)
     for term, expected in ((forces.breaking, breaking), (forces.streaming, streaming)):
-        found = by_layer(lambda grid, term=term: term(sea.state(grid, z0=z0)))
+        found = by_layer(lambda grid, term=term: term(sea.state(grid, z0=z0, wet=1)))
         assert found == approx(np.outer(expected, per_loss), rel=1e-7, abs=1e-12)
 
 
@@ -276,7 +276,7 @@ def kpp(closure, sea, *, bed, wind, coriolis=0.0):
     def viscosity(grid):
         height = sea.depth * value(grid.lower + grid.upper) / 2
         stresses = {"stirred_stress": bed**2, "wind_stress": wind**2 * HEADING}
-        state = sea.state(grid, height=height, coriolis=coriolis, **stresses)
+        state = sea.state(grid, height=height, coriolis=coriolis, z0=0.001, **stresses)
         state.stratified = False
         return closure.eddy_viscosity(state)
 
@@ -299,6 +299,14 @@ def test_kpp_is_the_larger_of_two_boundary_layers(depth, coriolis):
     expected = np.maximum(layer(0.02, heights), layer(0.012, depth - heights))
     found = kpp(wc.KPP(), Sea(depth=depth), bed=0.02, wind=0.012, coriolis=coriolis)
     assert found == approx(expected, rel=1e-9)
+
+
+def test_waves_keep_kpp_s_bed_layer_mixing_where_the_current_turns():
+    sea = Sea()
+    friction = 1.39 * (sea.orbital / sea.sigma / 0.001) ** -0.52  # (44)
+    floor = np.sqrt(0.02 * friction / 2) * sea.orbital
+    found = kpp(wc.KPP(bed_stirring=0.02), sea, bed=1e-6, wind=1e-6)
+    assert found == approx(kpp(wc.KPP(), sea, bed=floor, wind=1e-6), rel=1e-3)
 
 
 @pytest.mark.parametrize("shape", ["tanh4", "tanh2", "cosh"])
