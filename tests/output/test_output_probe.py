@@ -223,3 +223,15 @@ def test_many_points_on_an_axis_are_found_after_a_kernel_has_run():
     result = wc.Model(mesh, bed=-2, layers=1).solve_steady()
     x = np.append(np.zeros(200), np.full(100, 20.0))
     assert result.probe(x, np.linspace(1, 2, 300))["depth"] == pytest.approx(2)
+
+
+def test_a_crest_keeps_its_height_at_the_nodes():
+    """A plane through the cells around each would put a paraboloid too low."""
+
+    def crest(x, y):
+        return 1 - (x - 0.5) ** 2 - 2 * (y - 0.4) ** 2
+
+    mesh = fd.UnitSquareMesh(8, 8)
+    x, y = np.mgrid[2:7, 2:7].reshape(2, -1) / 8
+    found = make_result(mesh, lambda x, y: 0 * x - 5, ubar=crest).probe(x, y)["ubar"]
+    np.testing.assert_allclose(found, crest(x, y), atol=1e-10)

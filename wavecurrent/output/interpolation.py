@@ -1,8 +1,9 @@
 """Second-order interpolation from cell centres and layer middles to any point in the water.
 
-Each node takes the value of a plane fitted to the wet cells around it. Within a cell, values are
-linear between its centre and its nodes. So they are continuous, equal the model's own at the
-centres, and are exact for a linear field. On a transect this is plain linear interpolation.
+Each node takes the value of a quadratic fitted to the wet cells around it, or near an edge of a
+plane. Within a cell, values are linear between its centre and its nodes. So they are continuous,
+equal the model's own at the centres, and are exact for a linear field. On a transect this is plain
+linear interpolation.
 """
 
 from __future__ import annotations
@@ -20,6 +21,7 @@ from wavecurrent.output.grid import Grid
 _ON_EDGE = 1e-4  # a point this fraction of a cell, or of the depth, beyond an edge is on it
 # The most by which a node's fit may magnify the values of its cells: the sum of |weights|.
 _NEAR_GAIN, _WIDE_GAIN = 2.5, 7.5
+_QUADRATIC_GAIN = 1.7  # the same, which only a node with cells on all sides can meet
 _NO_WEIGHT = 1e-12
 
 
@@ -115,7 +117,8 @@ def _locate(grid: Grid, wet: Mask, points: Array) -> tuple[Index, Index, Array]:
 def _node_weights(grid: Grid, depth: Array, min_depth: float, nodes: Index) -> csr_array:
     """The weight of each cell at `nodes`, from the smallest set of wet cells that is safe.
 
-    The cells that touch a node come first. At an edge or a shore, their neighbours join them.
+    A plane through the cells that touch a node would flatten a peak, so a quadratic through their
+    neighbours too comes first. At an edge or a shore it is a plane, through the one set or both.
     Where that too would extrapolate wildly, or to a dry depth, the touching cells are averaged.
     """
     cells = np.flatnonzero(depth >= min_depth)
@@ -129,7 +132,29 @@ def _node_weights(grid: Grid, depth: Array, min_depth: float, nodes: Index) -> c
         safe = (rank >= least_rank) & (abs(fitted).sum(axis=1) <= gain)
         safe &= fitted @ depth >= min_depth
         weights = diags_array(1.0 * safe) @ fitted + diags_array(1.0 * ~safe) @ weights
+    if grid.dimension == 2:
+        fitted, is_fixed = _fit_quadratics(grid, nodes, wide)
+        safe = is_fixed & (abs(fitted).sum(axis=1) <= _QUADRATIC_GAIN)
+        safe &= fitted @ depth >= min_depth
+        weights = diags_array(1.0 * safe) @ fitted + diags_array(1.0 * ~safe) @ weights
     return weights
+
+
+def _fit_quadratics(grid: Grid, nodes: Index, members: csr_array) -> tuple[csr_array, Mask]:
+    """Least-squares weights at each node, which favour its nearest cells; and if they fix one."""
+    rows, cells = members.nonzero()
+    offsets = grid.wrap(grid.centres[cells] - grid.nodes[nodes[rows]], -grid.period / 2)
+    count = np.bincount(rows, minlength=len(nodes))
+    mean_square = np.bincount(rows, (offsets**2).sum(axis=1), len(nodes)) / count
+    x, y = offsets.T / np.sqrt(mean_square[rows])
+    powers = np.column_stack([np.ones_like(x), x, y, x * x, x * y, y * y])
+    weighted = powers * np.exp(-3 * (x * x + y * y))[:, None]
+    by_node = csr_array((np.ones(len(rows)), (rows, np.arange(len(rows)))), (len(nodes), len(rows)))
+    normal = np.stack([by_node @ (weighted * power[:, None]) for power in powers.T], axis=1)
+    is_fixed = np.linalg.det(normal) > 1e-12 * np.einsum("nii->ni", normal).prod(axis=1)
+    normal[~is_fixed] = np.eye(6)
+    weights = (np.linalg.inv(normal)[rows, 0] * weighted).sum(axis=1)
+    return csr_array((weights, (rows, cells)), members.shape), is_fixed
 
 
 def _fit_planes(grid: Grid, nodes: Index, members: csr_array) -> tuple[csr_array, Index]:

@@ -152,7 +152,9 @@ class MapPanels:
         if filled is not None:
             low, high = filled.levels[[0, -1]]
             layout = self.layout
-            bins = min(int(3 * layout.width if layout.is_tall else 4 * layout.height), 8)
+            bins = min(
+                max(int(2 * layout.width), 2) if layout.is_tall else int(4 * layout.height), 8
+            )
             ticks = np.asarray(MaxNLocator(bins, steps=[1, 2, 5, 10]).tick_values(low, high))
             slack = 1e-6 * (high - low)  # a tick beyond the bar would be drawn at its end
             self.figure.colorbar(
