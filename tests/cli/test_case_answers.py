@@ -1,7 +1,9 @@
 """What a steady case does beyond one solve: a change of wave model, and the error of its mesh."""
 
 import csv
+from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import firedrake as fd
 import numpy as np
@@ -15,6 +17,7 @@ from wavecurrent.case.load import load_case
 from wavecurrent.cli import steady
 from wavecurrent.output.richardson import ORDER, mesh_error
 from wavecurrent.solvers.simulation import Simulation
+from wavecurrent.solvers.steady import Progress, ProgressLine
 
 GRADED = BEACH.replace("spacing = 10", "cells = 60")
 
@@ -40,6 +43,24 @@ def test_only_a_closure_that_is_left_out_is_stirred_by_the_waves(command):  # no
         case = load_case(Path("beach.toml"), settings)
         assert case.arguments["mixing"].bed_stirring == share
         assert case.tables["mixing"]["bed_stirring"] == share
+
+
+@pytest.mark.parametrize(
+    ("residuals", "second_try", "gives_up"),
+    [([0.2] * 15, False, False), ([0.2] * 16, False, True), ([0.02] + [0.2] * 25, False, False),
+     ([0.02], True, True)],
+)  # fmt: skip
+def test_peak_waves_are_given_up_early_only_if_they_come_nowhere_near(
+    residuals, second_try, gives_up
+):
+    watch = steady._peak_trial(SimpleNamespace(progress=lambda line: None))
+    with pytest.raises(steady.PeakWavesFailed) if gives_up else nullcontext():
+        for count, residual in enumerate(residuals):
+            watch(
+                ProgressLine.of(
+                    Progress(None, 1, residual, iterations=count, second_try=second_try)
+                )
+            )
 
 
 def test_peak_waves_that_nobody_asked_for_give_way_to_directional_ones(command, monkeypatch):  # noqa: F811

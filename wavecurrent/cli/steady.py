@@ -10,9 +10,10 @@ from wavecurrent.model import Model
 from wavecurrent.output.richardson import mesh_error
 from wavecurrent.result import Result
 from wavecurrent.solvers.mean_flow import solve_mean
+from wavecurrent.solvers.steady import ProgressLine
 
 PEAK_ITERATIONS = 30  # that peak waves get on triangles, if directional ones may take their place
-PEAK_TRIAL, NEAR = 20, 0.01  # they get only this many, unless their residual is then within this
+PEAK_TRIAL, NEAR = 15, 0.03  # they get only this many, unless their residual has been within this
 COARSE_ITERATIONS = 100  # the most for the solve that estimates the mesh's error
 LARGE_MESH_ERROR = 0.2
 DIRECTIONAL = 'waves.model="directional"'
@@ -59,7 +60,7 @@ def answer(case: Case, model: Model, console: Console) -> Result:
     progress: Callable[[str], None] = console.progress
     on_triangles = case.arguments["mesh"].geometric_dimension == 2
     if may_change_waves(case) and on_triangles and "max_iterations" not in given:
-        options["max_iterations"], progress = PEAK_ITERATIONS, _peak_trial(model, console)
+        options["max_iterations"], progress = PEAK_ITERATIONS, _peak_trial(console)
     try:
         return model.solve_steady(**options, progress=progress)
     except SolveError as error:
@@ -85,15 +86,19 @@ def answer(case: Case, model: Model, console: Console) -> Result:
     return replace(mean, notes=(f"{cause}. So {mean.notes[0]}", *mean.notes[1:]))
 
 
-def _peak_trial(model: Model, console: Console) -> Callable[[str], None]:
-    """Shows progress, and gives up on peak waves that are still far off after `PEAK_TRIAL`."""
+def _peak_trial(console: Console) -> Callable[[str], None]:
+    """Shows progress, and gives up on peak waves that diverge, or that come nowhere near."""
+    residuals = []
 
-    def progress(line: str) -> None:
+    def watch(line: str) -> None:
         console.progress(line)
-        if line.startswith(f"iteration {PEAK_TRIAL}:") and model.result().residual > NEAR:
-            raise PeakWavesFailed(f"no steady state is near after {PEAK_TRIAL} iterations")
+        if isinstance(line, ProgressLine):
+            now = line.progress
+            residuals.append(now.residual)
+            if now.second_try or (now.iterations >= PEAK_TRIAL and min(residuals) > NEAR):
+                raise PeakWavesFailed(f"no steady state is near after {now.iterations} iterations")
 
-    return progress
+    return watch
 
 
 def has_coast_mesh(case: Case) -> bool:

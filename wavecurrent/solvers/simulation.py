@@ -23,7 +23,7 @@ from wavecurrent.solvers import stability
 from wavecurrent.solvers.krylov import Krylov
 from wavecurrent.solvers.marching import Marcher
 from wavecurrent.solvers.options import Options
-from wavecurrent.solvers.steady import Progress, correct_defects, settle
+from wavecurrent.solvers.steady import Progress, ProgressLine, correct_defects, settle
 
 SECOND_TRY = 20  # iterations: with fewer left, a more viscous start could not come to an end
 ROUGH_WAVES = 1e-3  # the relative change that ends the first sweeps of a steady solve
@@ -124,10 +124,7 @@ class Simulation:
         def report(progress: Progress) -> None:
             self.x = progress.x
             self._status = {"iterations": progress.iterations, "residual": progress.residual}
-            controls.say(
-                f"iteration {progress.iterations}: residual {progress.residual:.1e}, "
-                f"pseudo-time step {progress.step:.3g} s"
-            )
+            controls.say(ProgressLine.of(progress))
 
         attempt = partial(
             settle,

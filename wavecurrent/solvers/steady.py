@@ -38,6 +38,22 @@ class Progress:
     iterations: int = 0
     converged: bool = False
     worst: str = ""  # where the residual is largest, if the solve did not converge
+    second_try: bool = False
+
+
+class ProgressLine(str):
+    """The line that tells of an iteration, which keeps the `progress` for a caller that watches."""
+
+    progress: Progress
+
+    @classmethod
+    def of(cls, progress: Progress) -> "ProgressLine":
+        line = cls(
+            f"iteration {progress.iterations}: residual {progress.residual:.1e}, "
+            f"pseudo-time step {progress.step:.3g} s"
+        )
+        line.progress = progress
+        return line
 
 
 def settle(
@@ -68,7 +84,7 @@ def settle(
         for constant, least, start in ranges:
             constant.assign(max(least, min(start, float(constant) * factor)))
 
-    progress = Progress(x, FIRST_STEP * system.crossing_time)
+    progress = Progress(x, FIRST_STEP * system.crossing_time, second_try=after is not None)
     progress.iterations = after.iterations if after else 0
     best, best_at, stuck = np.inf, progress.iterations, 0
     before, rises, on_triangles = np.inf, 0, system.grid.dimension == 2 and part is system.all
