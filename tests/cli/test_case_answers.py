@@ -14,6 +14,7 @@ from test_commands import BEACH, command, folder, summary  # noqa: F401
 
 from wavecurrent import InputError, Model, SolveError
 from wavecurrent.case.load import load_case
+from wavecurrent.case.notes import unused_keys
 from wavecurrent.cli import steady
 from wavecurrent.output.richardson import ORDER, mesh_error
 from wavecurrent.solvers.simulation import Simulation
@@ -31,6 +32,11 @@ def spoil_solves(monkeypatch, condition):
 
     spoilt.__wrapped__ = solve  # a case takes its defaults from the signature
     monkeypatch.setattr(Model, "solve_steady", spoilt)
+
+
+def test_the_waves_stirring_has_no_use_without_waves():
+    (note,) = unused_keys({"mixing": {"bed_stirring": 0.02}}, 8)
+    assert note == "a case without [waves] has no use for mixing.bed_stirring"
 
 
 def test_only_a_closure_that_is_left_out_is_stirred_by_the_waves(command):  # noqa: F811
