@@ -40,6 +40,9 @@ class Layer:
         self.at_bed = wrap((lower == 0) / (upper - lower))
         self.at_surface = wrap((upper == 1) / (upper - lower))
 
+    def named_constant(self, name, number):
+        return wrap(number)
+
     def store(self, expression):
         return expression
 

@@ -66,7 +66,8 @@ class KPP:
     def _friction_velocities(self, state: State) -> list[Expr]:
         """At the bed and the surface."""
         grid, wind = state.grid, smooth.norm(state.wind_stress, 1e-12)
-        floor = grid.constant(self.bed_stirring) * wave_stress(state.waves, state.z0)
+        share = grid.named_constant("bed_stirring", self.bed_stirring)
+        floor = share * wave_stress(state.waves, state.z0)
         return grid.store_all((state.stirred_stress**2 + floor**2) ** 0.25, sqrt(wind))
 
     def _by_breakers(self, state: State) -> Expr:

@@ -64,6 +64,9 @@ class Grid(Protocol):
     def constant(self, value: float | tuple[float, ...]) -> Expr:
         """A number that can change without compiling."""
 
+    def named_constant(self, name: str, value: float) -> Expr:
+        """Like `constant`, but the same object each time, so what is stored of it is shared."""
+
     def varying(self, value: Callable[[float], float | tuple[float, ...]]) -> Expr:
         """A constant that follows the time."""
 

@@ -123,10 +123,8 @@ class Equations:
         state.x, state.y = grid.centre
         state.bed = grid.function(flat=True)
         grid.write(state.bed, self._domain.bed.dat.data_ro)
-        with grid.stage() as steps:
+        with grid.once():
             state.bed_slope = grid.gradient(state.bed)
-        for step in steps:
-            step()
         state.min_depth = grid.constant(physics.min_depth)
         state.sea_level, state.radiating, state.inflow = grid.varying_by_face(edges.at)
         state.coriolis = grid.constant(water.coriolis)

@@ -42,6 +42,7 @@ class Fields:
         self.held = False
         self._timed: list[Callable[[float], object]] = []
         self._spaces: dict[tuple[Any, ...], Any] = {}
+        self._named: dict[tuple[str, float], Expr] = {}
         self._flat: set[Any] = set()
         self._arrays: dict[Any, tuple[Array, Array]] = {}
 
@@ -55,6 +56,10 @@ class Fields:
     def constant(self, value: float | tuple[float, ...]) -> Expr:
         """A number that can change without compiling."""
         return Parameter(value)
+
+    def named_constant(self, name: str, value: float) -> Expr:
+        """Like `constant`, but the same object each time, so what is stored of it is shared."""
+        return self._named.setdefault((name, value), Parameter(value))
 
     def varying(self, value: Callable[[float], float | tuple[float, ...]]) -> Expr:
         """A constant that `set_time` keeps up to date; and so for the next three."""

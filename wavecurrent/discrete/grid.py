@@ -68,10 +68,8 @@ class LayeredGrid(Fields):
             self.write(self.side, edges[:, 2])
             self.sheltered = self.outside("sheltered", self.side)
         self._measure_layers()
-        with self.stage() as geometry:
+        with self.once():
             self._measure_cells()
-        for step in geometry:
-            step()
 
     @contextmanager
     def stage(self) -> Iterator[list[Step]]:
@@ -81,6 +79,14 @@ class LayeredGrid(Fields):
             yield self.steps
         finally:
             self.steps = outer
+
+    @contextmanager
+    def once(self) -> Iterator[None]:
+        """What is stored inside the block never changes, and is computed as the block ends."""
+        with self.stage() as steps:
+            yield
+        for step in steps:
+            step()
 
     def horizontal(self, vector: Expr) -> Expr:
         """The x and y components of a vector of the layered mesh."""
@@ -157,11 +163,8 @@ class LayeredGrid(Fields):
         return parted(self.store(joined(values)), values)
 
     def fixed(self, *values: Expr) -> list[Expr]:
-        with self.stage() as steps:
-            stored = self.store_all(*values)
-        for step in steps:
-            step()
-        return stored
+        with self.once():
+            return self.store_all(*values)
 
     def at_interfaces(self, value: Expr) -> Expr:
         return ufl.replace(ufl.as_ufl(value), {self._layer: self._layer_about_top})
@@ -359,11 +362,8 @@ class LayeredGrid(Fields):
 
     @cached_property
     def _reconstruction(self) -> Reconstruction:
-        with self.stage() as steps:
-            reconstruction = Reconstruction(self)
-        for step in steps:
-            step()
-        return reconstruction
+        with self.once():
+            return Reconstruction(self)
 
     def at_centres(self, velocity: Expr, wet: Expr) -> Expr:
         """A velocity of the current's element, stored at the centres of the cells."""

@@ -22,10 +22,7 @@ RIDGE = 1e-6  # of the trace of the normal equations, for a mesh of very few cel
 
 
 class MeasuredGrid(Grid, Protocol):
-    """A grid that also gives the sizes of its cells and faces, and stores values on faces."""
-
-    area: Expr
-    length: Expr
+    """A grid that also stores values on faces."""
 
     def store_on_faces(self, value: Expr) -> Expr: ...
 

@@ -217,7 +217,8 @@ def _with_profile(
     start = (middles - half).min()
     # The profile stops at a gap in the side that is no mere rock, or at the first land's crest.
     gaps = np.diff(middles) > 1.5 * (edges.length[rows[1:]] + edges.length[rows[:-1]])
-    gaps &= ~(usual((centres[rows[1:]] + centres[rows[:-1]]) / 2) < level)
+    if gaps.any():
+        gaps &= ~(usual((centres[rows[1:]] + centres[rows[:-1]]) / 2) < level)
     bed = _without_rocks(edges.bed[rows], usual(centres[rows]), level)
     behind = (np.maximum.accumulate(bed)[:-1] > level) & (bed[1:] < level)
     count = int(np.argmax(np.append(gaps | behind, True))) + 1

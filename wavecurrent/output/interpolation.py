@@ -127,15 +127,14 @@ def _node_weights(grid: Grid, depth: Array, min_depth: float, nodes: Index) -> c
     near = touches[nodes]
     weights = diags_array(1 / near.sum(axis=1)) @ near
     wide = near @ touches.T @ touches
+    fits = []  # from the last resort to the first choice
     for members, gain, least_rank in (wide, _WIDE_GAIN, 0), (near, _NEAR_GAIN, grid.dimension):
         fitted, rank = _fit_planes(grid, nodes, members)
-        safe = (rank >= least_rank) & (abs(fitted).sum(axis=1) <= gain)
-        safe &= fitted @ depth >= min_depth
-        weights = diags_array(1.0 * safe) @ fitted + diags_array(1.0 * ~safe) @ weights
+        fits.append((fitted, rank >= least_rank, gain))
     if grid.dimension == 2:
-        fitted, is_fixed = _fit_quadratics(grid, nodes, wide)
-        safe = is_fixed & (abs(fitted).sum(axis=1) <= _QUADRATIC_GAIN)
-        safe &= fitted @ depth >= min_depth
+        fits.append((*_fit_quadratics(grid, nodes, wide), _QUADRATIC_GAIN))
+    for fitted, is_fixed, gain in fits:
+        safe = is_fixed & (abs(fitted).sum(axis=1) <= gain) & (fitted @ depth >= min_depth)
         weights = diags_array(1.0 * safe) @ fitted + diags_array(1.0 * ~safe) @ weights
     return weights
 
