@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from datetime import datetime
 from pathlib import Path
 
 import netCDF4
@@ -43,6 +44,7 @@ class StoredResult:
         self.steady = bool(file.steady)
         self.unconverged = self.steady and not file.converged
         self.times: Array = file["time"][:]
+        self.start = _start_date(file)  # the date at time zero, if the run has one
         self.mean_from = float(file[TIME_BOUNDS][0, 0]) if TIME_BOUNDS in file.variables else None
         self.sigma: Array = np.append(file["sigma_bounds"][:, 0], file["sigma_bounds"][-1, 1])
         self.tracers = read_units(file, "tracers")
@@ -85,6 +87,15 @@ def mean_of(folder: Path) -> Path | None:
     except OSError:
         return None
     return folder / MEAN_NAME if ours else None
+
+
+def _start_date(file: netCDF4.Dataset) -> datetime | None:
+    """A run without a date is written as if it began with 1970."""
+    try:
+        start = datetime.fromisoformat(file["time"].units.removeprefix("seconds since "))
+    except ValueError:  # another program has rewritten the units
+        return None
+    return None if start == datetime(1970, 1, 1) else start
 
 
 def _cut_short(file: netCDF4.Dataset, path: Path) -> bool:

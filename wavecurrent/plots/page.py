@@ -33,6 +33,7 @@ table {{ border-collapse: collapse; }}
 th, td {{ border-bottom: 1px solid #ddd; padding: 0.2rem 2rem 0.2rem 0; text-align: left; }}
 table.wide {{ font-size: 0.85rem; }}
 .wide th, .wide td {{ padding-right: 0.8rem; }}
+td {{ overflow-wrap: anywhere; }}
 th {{ font-weight: normal; color: #555; }}
 .warning {{ color: #b3261e; font-weight: bold; }}
 </style>

@@ -12,12 +12,16 @@ import numpy as np
 
 from wavecurrent.base.errors import InputError
 from wavecurrent.output.files import MEAN_NAME, PAGE_NAME
+from wavecurrent.output.stations import STATIONS_NAME, is_series
 from wavecurrent.output.stored import StoredResult, mean_of
 from wavecurrent.output.summary import read_summary
+from wavecurrent.plots.animation import animation_html
 from wavecurrent.plots.budget_figures import budget_plates
 from wavecurrent.plots.maps import map_plates
 from wavecurrent.plots.page import moment_of, paragraph, write_page
 from wavecurrent.plots.series import series_plate
+from wavecurrent.plots.station_figures import station_plates, station_table
+from wavecurrent.plots.station_series import StationSeries, read_series
 from wavecurrent.plots.style import Plate
 from wavecurrent.plots.tracer_figures import tracer_plates
 from wavecurrent.plots.transects import transect_plates
@@ -36,7 +40,8 @@ _LABELS = {
 def plot(directory: str | os.PathLike[str]) -> list[Path]:
     """Draw the last time of a result into its folder. Returns report.html, then the figures.
 
-    A run's mean over time is drawn too, in its own folder, and its files come last.
+    A run in time also gets an animation and series. Its mean over time is drawn too, in its own
+    folder, and those files come last.
     """
     folder = Path(directory)
     mean = mean_of(folder)
@@ -56,12 +61,22 @@ def plot(directory: str | os.PathLike[str]) -> list[Path]:
         above += [paragraph(f"Warning: {note}", warning=True) for note in notes]
         if mean:
             above.append(f'<p>See also <a href="{MEAN_NAME}/{PAGE_NAME}">the mean</a>.</p>')
-        table = _summary_table(summary)
-        paths = write_page(folder, stored.title, moment, _plates(stored), above, table)
+        stations = None
+        if len(stored.times) > 1:
+            try:
+                if is_series(folder / STATIONS_NAME):
+                    stations = read_series(folder / STATIONS_NAME, stored)
+            except InputError as problem:
+                above.append(paragraph(f"The stations are not drawn: {problem}", warning=True))
+            above.append(animation_html(stored, stations))
+        tables = [*(station_table(stations) if stations else []), *_summary_table(summary)]
+        paths = write_page(folder, stored.title, moment, _plates(stored, stations), above, tables)
     return paths + (plot(mean) if mean else [])
 
 
-def _plates(stored: StoredResult) -> Iterator[Plate]:
+def _plates(stored: StoredResult, stations: StationSeries | None) -> Iterator[Plate]:
+    if stations:
+        yield from station_plates(stored, stations)
     yield from transect_plates(stored) if stored.grid.dimension == 1 else map_plates(stored)
     yield from tracer_plates(stored)
     yield from budget_plates(stored)

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from wavecurrent.output.stored import StoredResult
 from wavecurrent.plots import style
 from wavecurrent.plots.style import Plate
+from wavecurrent.plots.times import spaced_records, time_axis
 from wavecurrent.plots.tracer_looks import TracerLook
 
 _PANELS = {
@@ -17,6 +18,7 @@ _PANELS = {
     "hrms": ("Wave height", style.HRMS),
 }
 _MOST_TRACERS = 4
+_MOST_SEARCHED = 200  # records, in the search for the widest range of level
 
 
 def series_plate(stored: StoredResult) -> Plate:
@@ -29,10 +31,9 @@ def series_plate(stored: StoredResult) -> Plate:
     for name, look in looks.items():
         panels[name] = f"{look.title} in the top layer" if top else look.title, look.label
     names += looks
-    unit, seconds = style.time_unit(stored.times)
-    times = stored.times / seconds
     figure = Figure(figsize=(style.WIDTH, 1.2 + 1.7 * len(names)))
     rows = figure.subplots(len(names), sharex=True)
+    times = time_axis(rows[-1], stored.times, stored.start)
     for (cell, why), colour in zip(
         places.items(), (style.RED, style.BLUE, style.GREEN), strict=False
     ):
@@ -48,7 +49,6 @@ def series_plate(stored: StoredResult) -> Plate:
         axes.set(title=f"({letter}) {panels[name][0]}", ylabel=panels[name][1])
         axes.grid()
         (TracerLook.widen if name in looks else style.widen)(axes)
-    rows[-1].set(xlabel=f"Time ({unit})", xlim=times[[0, -1]])
     figure.legend(*rows[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     caption = "Time series. A gap in a line is a time when the place is dry."
     return Plate("series", figure, caption, of_many_times=True)
@@ -57,7 +57,7 @@ def series_plate(stored: StoredResult) -> Plate:
 def _places(stored: StoredResult) -> dict[int, str]:
     """Up to three cells, each with the reason for choosing it."""
     lowest, highest = stored.read("eta"), stored.read("eta")
-    for record in range(len(stored.times)):
+    for record in spaced_records(len(stored.times), _MOST_SEARCHED):
         eta = stored.read("eta", record)
         lowest, highest = np.minimum(lowest, eta), np.maximum(highest, eta)
     places = {style.strongest(stored): "strongest final current"}

@@ -23,6 +23,7 @@ HRMS = r"$H_\mathrm{rms}$ (m)"
 WIDTH = 9.0  # inches
 LEAST_SPAN = 1e-3  # the least span of a scale, in m or m/s, so that round-off never looks like flow
 ACTIVE = 0.15  # of the greatest activity: the least that a figure keeps in view
+FILM = 5  # times min_depth: shallower water is only a film at the shore
 
 STYLE: Any = {
     "font.size": 9,
@@ -111,6 +112,11 @@ def drawable(text: str) -> bool:
     return all(font.get_char_index(ord(letter)) for letter in text)
 
 
+def literal(text: str) -> str:
+    """A user's text for a figure, where $ would begin math. Empty if it cannot be drawn."""
+    return text.replace("$", r"\$") if drawable(text) else ""
+
+
 def wet_cells(stored: StoredResult, record: int = -1) -> Mask:
     return stored.read("depth", record) >= stored.min_depth
 
@@ -156,7 +162,7 @@ def strongest(stored: StoredResult, among: Mask | bool = True) -> int:
     """The cell with the fastest depth-mean current, leaving out the film of water at the shore."""
     depth = stored.read("depth") * among
     speed = np.hypot(stored.read("ubar"), stored.read("vbar"))
-    deep = depth >= min(5 * stored.min_depth, depth.max())
+    deep = depth >= min(FILM * stored.min_depth, depth.max())
     return int(np.argmax(np.where(deep, speed, -1.0) if speed.max() > 1e-9 else depth))
 
 

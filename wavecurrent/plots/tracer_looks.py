@@ -37,8 +37,8 @@ class TracerLook:
     def __init__(self, stored: StoredResult, name: str) -> None:
         self._stored, self.name = stored, name
         units = " ".join((stored.tracers.get(name) or "").split())[:40]
-        units = units.replace("$", r"\$") if style.drawable(units) else ""  # $ would begin math
-        self.title, units, self._colours = _KNOWN.get(name, (name, units, _DYE))
+        self.title, self.units, self._colours = _KNOWN.get(name, (name, units, _DYE))
+        units = style.literal(self.units)
         self.label = f"{self.title} ({units})" if units else self.title
 
     def scale(self, values: Array) -> dict[str, Any]:
