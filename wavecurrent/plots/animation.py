@@ -136,7 +136,7 @@ def _scale(values: Array, low: float, high: float, colours: Any) -> dict[str, An
     """A colour bar with round ends. `under` and `over` say if any values lie beyond them."""
     low, high = np.asarray(MaxNLocator(24, steps=[1, 2, 5, 10]).tick_values(low, high))[[0, -1]]
     slack = 1e-3 * (high - low)
-    ticks = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
+    ticks = np.asarray(MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(low, high))
     return {
         "low": low,
         "high": high,

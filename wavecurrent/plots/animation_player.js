@@ -103,7 +103,7 @@ function fitToPage() {
   const width = canvas.clientWidth, ratio = Math.min(devicePixelRatio, 2);
   if (!width || width === view.width) return;
   const magnified = view.width ? view.scale / scaleToFit(whole) : 1;
-  const height = Math.round(Math.min(picture.heightFor(width), Math.max(0.68 * innerHeight, 300)));
+  const height = Math.round(Math.min(picture.heightFor(width), Math.max(0.62 * innerHeight, 300)));
   Object.assign(view, { width, height });
   Object.assign(canvas, { width: Math.round(width * ratio), height: Math.round(height * ratio) });
   lookAt(view.middle.length ? view.middle : whole[0], magnified * scaleToFit(whole));

@@ -55,7 +55,8 @@ def plot(directory: str | os.PathLike[str]) -> list[Path]:
         summary = read_summary(folder)
         notes = summary.pop("notes", stored.notes)
         moment = moment_of(stored)
-        above = [paragraph(moment, warning=stored.unconverged)]
+        lead = "The last record: " if len(stored.times) > 1 else ""
+        above = [paragraph(lead + moment, warning=stored.unconverged)]
         if isinstance(error := summary.get("mesh_error"), float):
             above.append(paragraph(f"The mesh's error in the current is about {error:.1%} (RMS)."))
         above += [paragraph(f"Warning: {note}", warning=True) for note in notes]

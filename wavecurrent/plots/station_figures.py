@@ -53,7 +53,7 @@ def station_plates(stored: StoredResult, stations: StationSeries) -> Iterator[Pl
     if len(stored.tracers) > MOST_TRACERS:
         remark += f" Only the first {MOST_TRACERS} tracers are drawn."
     if len(shown) > MOST_AS_LINES:
-        caption = "Series at the stations, a row for each. Beige is out of the water." + remark
+        caption = "Series at the stations, a row for each. Grey is out of the water." + remark
         yield Plate("stations", _rows(stored, stations, panels, shown), caption, True)
         return
     caption = "Series at the stations. A gap in a line is a time out of the water." + remark
@@ -177,7 +177,7 @@ def _rows(
         image = axes.pcolormesh(*edges, values, cmap=panel.colours, vmin=low, vmax=high)
         figure.colorbar(image, ax=axes, label=panel.label, pad=0.015)
         axes.set_yticks(ticks, [_label(stations, shown[row]) for row in ticks], fontsize=7)
-        axes.set(facecolor=style.SAND, ylim=(len(shown) - 0.5, -0.5))
+        axes.set(facecolor="#999999", ylim=(len(shown) - 0.5, -0.5))
     return figure
 
 
