@@ -12,14 +12,17 @@ from datetime import datetime
 from html.parser import HTMLParser
 from pathlib import Path
 
+import firedrake as fd
 import numpy as np
 import pytest
+from analytic_results import make_result, with_tracers
 from matplotlib.tri import Triangulation
 from tidal_results import write_tide
 
 from wavecurrent.output.grid import Grid
 from wavecurrent.output.interpolation import on_mesh
 from wavecurrent.output.stored import StoredResult
+from wavecurrent.output.writer import ResultWriter
 from wavecurrent.plots import frames
 from wavecurrent.plots.animation import DRY, animation_html
 from wavecurrent.plots.coarsening import coarsened
@@ -77,6 +80,16 @@ def test_each_field_has_units_and_one_scale_for_the_whole_run(tmp_path):
     }
     assert [data["fields"][0][end] for end in ("low", "high")] == pytest.approx([-1, 1])
     assert data["fields"][2]["high"] < 3  # and not the value on land
+
+
+@pytest.mark.parametrize("bed", [-5.0, 1.0], ids=["still", "drained"])
+def test_a_run_in_which_nothing_happens_has_scales_that_can_be_drawn(bed, tmp_path):
+    mesh = fd.PeriodicRectangleMesh(6, 5, 400.0, 300.0, direction="y")
+    writer = ResultWriter(tmp_path)
+    for time in 0, 60:
+        writer.write(with_tracers(make_result(mesh, lambda x, y: bed, 1, time), dye=lambda *_: 0.0))
+    fields = data_in(animation_of(tmp_path))["fields"]
+    assert len(fields) == 3 and all(field["low"] < field["high"] for field in fields)
 
 
 def test_a_long_run_on_a_large_mesh_is_thinned_and_says_so(tmp_path, monkeypatch):

@@ -51,6 +51,7 @@ def test_a_station_has_waves_and_tracers_with_or_without_a_height(points, tmp_pa
     "points, names, x",
     [
         ("x (km);Station name;time\n0,125;=A;3\n0,2;B, north;4\n", ["=A", "B, north"], [125, 200]),
+        ('place,chainage\n"#pier",50\nbar,60\n', ["", ""], [50, 60]),
         ("number,chainage\n7,50\n8,60\n", ["", ""], [50, 60]),
         ("gauge,x,bed\npier,50,-5\npier,50,-5\n", ["pier", "pier"], [50, 50]),
     ],

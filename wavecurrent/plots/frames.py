@@ -12,7 +12,7 @@ from wavecurrent.plots.times import spaced_records
 
 MOST_VALUES = 4_500_000  # of all fields in all frames; each takes 8/3 bytes of the page
 MOST_FRAMES = 240
-FEWEST_FRAMES = 24  # cells are merged before a run gets fewer
+ROOM_FOR_FRAMES = 24  # cells are merged until this many frames would fit
 MOST_CELLS = {1: 2000, 2: 60_000}  # by the mesh's dimension
 MOST_TRACERS = 6
 
@@ -28,7 +28,7 @@ class Frames:
         count, layers = len(stored.times), range(len(stored.sigma) - 1)
         is_map = stored.grid.dimension == 2
         self.tracers = list(stored.tracers)[:MOST_TRACERS]
-        sought = spaced_records(count, FEWEST_FRAMES)
+        sought = spaced_records(count, ROOM_FOR_FRAMES)
         waves = any(stored.read("hrms", record).any() for record in sought)
         names = ["eta", *(["ubar", "vbar"] if is_map else ["u", "v"]), *["hrms"] * waves]
         wanted: dict[str, list[int | None]] = {
@@ -36,7 +36,7 @@ class Frames:
             for name in names + self.tracers
         }
         per_cell = sum(map(len, wanted.values()))
-        room = MOST_VALUES // (per_cell * min(count, FEWEST_FRAMES))
+        room = MOST_VALUES // (per_cell * min(count, ROOM_FOR_FRAMES))
         self.grid, cells = coarsened(stored.grid, min(room, MOST_CELLS[stored.grid.dimension]))
         records = spaced_records(count, min(MOST_VALUES // (per_cell * len(cells)), MOST_FRAMES))
         self.times = stored.times[records]

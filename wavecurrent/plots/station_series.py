@@ -88,7 +88,8 @@ def _thinned(steps: Iterator[Rows], columns: list[int], most: int) -> tuple[Arra
     def numbers(step: Rows) -> Array:
         return np.array([[float(row[column] or "nan") for column in columns] for row in step])
 
-    kept, stride, skipped = [], 1, None
+    kept: list[Array] = []
+    stride, skipped = 1, None
     for number, step in enumerate(steps):
         if len(kept) >= most:
             kept, stride = kept[::2], 2 * stride
