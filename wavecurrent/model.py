@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import datetime
 from functools import cached_property
 from math import floor
+from numbers import Real
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +16,7 @@ from wavecurrent.base.parameters import Coefficient
 from wavecurrent.discrete.air_forcing import AirForcing
 from wavecurrent.discrete.domain import Domain, north_of
 from wavecurrent.discrete.edge_forcing import EdgeForcing
+from wavecurrent.discrete.ramp import chosen_ramp
 from wavecurrent.discrete.state_rules import Setting
 from wavecurrent.discrete.tracer_values import TracerSampler
 from wavecurrent.forms.closures.drag import DragLaw, SoulsbyDrag, WaveWallDrag
@@ -120,6 +122,9 @@ class Model:
         self._physics = physics
         initial = initial or Initial()
         check_kind("initial", initial, "eta", "Initial(eta=0.1)")
+        self._at_rest = initial.eta is None and all(
+            isinstance(part, Real) and part == 0 for part in (initial.u, initial.v)
+        )
 
         self._domain = domain = Domain(mesh, bed, named, water.level, sides)
         check_columns(domain.cells, int(layers), getattr(waves, "directions", None))
@@ -198,9 +203,23 @@ class Model:
         """Choices that were made for the user."""
         return tuple(dict.fromkeys(self._notes + self._domain.maps.notes + self._wave_notes))
 
-    def check(self, end: float = 0.0) -> None:
-        """Raise `InputError` for a faulty term, or a series that ends before `end`. No solve."""
+    def chosen_ramp(self, end: float) -> float:
+        """The seconds over which a run from rest to the time `end` would best start.
+
+        It is 0 if the model was given an initial flow, or has no forcing that a ramp acts on.
+        """
+        physics, edges = self._physics, self._edges
+        forced = physics.waves or physics.wind or edges.any_river or edges.any_tide
+        return chosen_ramp(self._domain, self._depth, end) if forced and self._at_rest else 0.0
+
+    def check(self, end: float = 0.0, *, steady: bool = False) -> None:
+        """Raise `InputError` for a faulty term, or a series that ends before `end`. No solve.
+
+        With `steady`, also for forcing under which no state can be steady.
+        """
         self._clock.check_covers(0, end)
+        if steady:
+            self._check_settles()
         _ = self._simulation
 
     def set_waves(
@@ -286,6 +305,7 @@ class Model:
         step: float | None = None,
         every: float | Sequence[float] | None = None,
         *,
+        ramp: float | str | None = None,
         each_step: bool = False,
         tolerance: float = 1e-6,
         max_iterations: int = 500,
@@ -296,7 +316,8 @@ class Model:
 
         They come at the start, at each multiple of `every` (or of each of several), at the end
         and, with `each_step`, after every other step too. Without `step`, each step is chosen
-        for accuracy.
+        for accuracy. The forcing grows smoothly from time zero to the time `ramp`, which "auto"
+        chooses. Without one the start is sudden, and a march that goes on keeps the ramp it had.
         """
         controls = Controls(tolerance, max_iterations, petsc or {}, progress)
         intervals = list(every) if isinstance(every, Iterable) else [] if every is None else [every]
@@ -309,9 +330,27 @@ class Model:
         if end <= start:
             raise InputError(f"end must be after the time reached, {start:g} s", "time.end")
         self._clock.check_covers(start, end)
+        self._set_ramp(ramp, end)
         stops = _stops(start, float(end), intervals)
         results = self._simulation.march(stops, step, controls, each_step=each_step)
         return (self._validity(result) for result in results)
+
+    def _set_ramp(self, ramp: float | str | None, end: float) -> None:
+        simulation = self._simulation
+        if isinstance(ramp, str):
+            check_choice("time.ramp", ramp, ["auto"])
+            ramp = None if simulation.is_solved else self.chosen_ramp(end)
+        if ramp is None:
+            return
+        check_number("time.ramp", ramp, 0)
+        had, time = simulation.system.grid.ramp, simulation.time
+        if time is not None and ramp != had and time < max(ramp, had):
+            raise InputError(
+                f"ramp is {ramp:g} s, but the march came to {time:g} s with one of {had:g} s; "
+                "keep that, or start again",
+                "time.ramp",
+            )
+        simulation.set_ramp(float(ramp))
 
     def restore(self, checkpoint: str | os.PathLike[str]) -> Result:
         """Take up the state in a file of `checkpoints/`, written on any number of ranks.

@@ -38,6 +38,7 @@ class State:
     test: Expr  # the test function of the momentum equation
     tests: dict[str, Expr]  # that of each tracer, and of each user's equation
     time: Expr
+    ramp: Expr  # the share of the forcing that a smooth start has let in so far; else 1
     x: Expr
     y: Expr
     z: Expr

@@ -218,7 +218,7 @@ def swash_viscosity(state: State) -> Expr:
 
 
 def in_water(state: State, waves: WaveField) -> WaveField:
-    """The field as the currents feel it, which is nothing on land.
+    """The field as the currents feel it, which is nothing on land, and grows over the ramp.
 
     A cell at the water's edge can be far shallower than the waves that run into it. It then
     absorbs, as land does, what would raise its level by over a quarter of its depth.
@@ -232,7 +232,8 @@ def in_water(state: State, waves: WaveField) -> WaveField:
         "friction_dissipation": smooth.ceiling(waves.friction_dissipation, most),
         "surface_dissipation": smooth.ceiling(waves.surface_dissipation, most),
     }
-    fields = state.grid.diagnose_all(*(state.afloat * part for part in parts.values()))
+    share = state.ramp * state.afloat
+    fields = state.grid.diagnose_all(*(share * part for part in parts.values()))
     return replace(waves, **dict(zip(parts, fields, strict=True)))
 
 

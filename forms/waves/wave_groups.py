@@ -31,11 +31,11 @@ class WaveGroups(CellEquation):
         self.grid = grid = state.grid
         self.unknowns, (self._test,) = grid.unknowns(1, depth_independent=True)
         self._unit = unit = grid.constant(GRAVITY * height**2 / 8)
-        self._groups = grid.diagnose(state.waves.energy - unit * self.unknowns[0])
+        self._groups = grid.diagnose(state.waves.energy - state.ramp * unit * self.unknowns[0])
 
     def write_terms(self) -> list[LabelledTerm]:
         mean, dx = self.unknowns[0], self.grid.dx_cell
-        relaxation = (self._state.waves.energy / self._unit - mean) / MEMORY
+        relaxation = (self._state.waves.energy / self._unit - self._state.ramp * mean) / MEMORY
         return [
             LabelledTerm(TENDENCY, Label.TIME, -self._test * self.grid.rate(mean) * dx),
             LabelledTerm("relaxation", Label.SOURCE, self._test * relaxation * dx),

@@ -76,6 +76,33 @@ class Case:
         time = replace(self.time, start=start)
         return replace(case, time=time, tables=self.tables | {"time": vars(time)})
 
+    def ramped(self, model: Model, earlier: float | None = None) -> "Case":
+        """The case with its ramp: as given, or that of the `earlier` run it goes on, or chosen."""
+        if self.time is None:
+            return self
+        ramp, notes = self.time.ramp, self.notes
+        if ramp is None and earlier is not None:
+            ramp = earlier
+        elif ramp is None:
+            sudden = self.version == 1 or self.time.from_steady
+            if ramp := 0.0 if sudden else model.chosen_ramp(self.end):
+                notes += (f"the forcing grows over the first {ramp:g} s; time.ramp sets that",)
+        elif ramp > self.end:
+            notes += ("the run ends before time.ramp, and so never has its whole forcing",)
+        time = replace(self.time, ramp=ramp)
+        return replace(self, time=time, tables=self.tables | {"time": vars(time)}, notes=notes)
+
+    def check(self, model: Model) -> None:
+        """Make the checks that need the case's model, short of a solve."""
+        model.check(self.end)
+        try:
+            model.check(steady=bool(self.time and self.time.from_steady))
+        except InputError as error:
+            problem = str(error).split(";")[0]
+            raise InputError(
+                f"from_steady needs a steady state, but {problem}; remove it", "time.from_steady"
+            ) from error
+
     def model(self) -> Model:
         with self.source.named_in_errors():
             return Model(**self.arguments)

@@ -183,9 +183,13 @@ class Time:
     end: float
     step: float | None = None
     start: datetime | None = None
+    ramp: float | None = None
+    from_steady: bool = False
 
     def __post_init__(self) -> None:
         _check_positive(end=self.end, step=self.step)
+        if self.ramp is not None:
+            check_number("ramp", self.ramp, 0)
 
 
 @dataclass(frozen=True, kw_only=True)

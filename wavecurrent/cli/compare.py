@@ -77,12 +77,12 @@ def _prepare(cases: dict[str, Case], out: Path, console: Console) -> dict[str, E
     extras = {}
     for name, case in cases.items():
         model = case.model()
-        cases[name] = case = case.dated(model.start)
+        cases[name] = case = case.dated(model.start).ramped(model)
         extras[name] = extras_of(case, out / name)
         extras[name].check_folder()
         try:
             with case.source.named_in_errors():
-                model.check(case.end)
+                case.check(model)
         except InputError as error:
             raise InputError(f"{error} (under {name})", error.key) from error
         for line in description(case, model, extras[name]):

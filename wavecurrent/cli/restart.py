@@ -39,6 +39,11 @@ class Restart:
     finished: bool  # as summary.json has it
     notes: tuple[str, ...]
 
+    @property
+    def ramp(self) -> float:
+        """That of the run, s. Release 0.1 had none."""
+        return float(self.keys.get("time.ramp", 0.0))
+
     def settings_for(self, case: Case) -> list[str]:
         """Settings that keep a coast mesh and a `min_depth` from following new waves."""
         new, given = dict(_dotted(tomllib.loads(case.resolved))), dict(_dotted(case.source.data))
@@ -58,6 +63,8 @@ class Restart:
         old, new = self.keys, dict(_dotted(tomllib.loads(case.resolved)))
         if "solver.if_unsteady" in new:  # release 0.1 had no such key, and failed
             old = {"solver.if_unsteady": "fail"} | old
+        if case.time:
+            old = {"time.ramp": 0.0, "time.from_steady": False} | old
         changed = [key for key in old | new if old.get(key) != new.get(key)]
         before, now = (
             {k.split(".")[1] for k in keys if k.startswith("tracers.")} for keys in (old, new)
@@ -69,6 +76,8 @@ class Restart:
                 "tracers",
             )
         fixed = [*_FIXED, *(_FIXED_IN_3D if new["mesh.layers"] > 1 else ())]
+        if case.time and (self.time or 0.0) < max(self.ramp, case.time.ramp or 0.0):
+            fixed.append("time.ramp")
         for key in (*fixed, *(_FIXED_IN_TIME if case.time else ())):
             if key in changed:
                 raise InputError(
@@ -77,7 +86,9 @@ class Restart:
                     key,
                 )
         notes = [f"changed since the checkpoint: {', '.join(changed)}"] if changed else []
-        spent: tuple[str, ...] = ("initial.", "title") if case.time else ("initial.",)
+        spent: tuple[str, ...] = ("initial.",)
+        if case.time:
+            spent += ("title", "time.ramp", "time.from_steady")
         for name in now:  # where `boundary` leaves a gap, the initial values flow in
             if f"tracers.{name}.boundary" in new:
                 spent += (f"tracers.{name}.initial",)

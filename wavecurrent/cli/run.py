@@ -29,11 +29,11 @@ def check(path: Path, settings: Sequence[str], console: Console) -> None:
     """Read every input, and print the resolved case. What follows it is in TOML comments."""
     case = load_case(path, settings)
     model = case.model()
-    case = case.dated(model.start)
+    case = case.dated(model.start).ramped(model)
     notes = ("the forms and the series are unchecked, for want of memory",)
     if memory.fits(case, model.cells):
         with case.source.named_in_errors():
-            model.check(case.end)
+            case.check(model)
     else:
         case = replace(case, notes=case.notes + notes)
     extras = extras_of(case, Path())
@@ -75,7 +75,7 @@ def _run_once(
         # The records must go on with the fields that they began with.
         case = replace(case, arguments=case.arguments | {"budget": "momentum"})
     model = case.model()
-    case = case.dated(model.start)
+    case = case.dated(model.start).ramped(model, earlier.ramp if earlier else None)
     if earlier:
         return _go_on(earlier, case, model, out, console)
     extras = _prepare(case, model, out, console)
@@ -93,7 +93,7 @@ def _prepare(
     for line in [case.title or str(case.source.path), *description(case, model, extras)]:
         console.say(line)
     with case.source.named_in_errors():
-        model.check(case.end)
+        case.check(model)
     return extras
 
 
@@ -140,6 +140,8 @@ def solve(case: Case, model: Model, folder: Folder, console: Console) -> None:
     try:
         with case.source.named_in_errors():
             if case.time:
+                if case.time.from_steady and folder.last_time < 0:
+                    warn(steady.first_state(case, model, console))
                 result = _march(case, model, folder, console, warn)
             else:
                 result = steady.answer(case, model, console)
@@ -206,10 +208,12 @@ def _march(
     assert case.time is not None
     end, output = case.time.end, case.output
     intervals = [every for every in (output.every, output.checkpoint_every) if every]
+    is_judged = bool(getattr(case.arguments["waves"], "records", None))
     for result in model.march(
         end,
         step=case.time.step,
         every=intervals or None,
+        ramp=case.time.ramp,
         each_step=folder.extras.each_step,
         tolerance=case.solver.tolerance,
         max_iterations=case.solver.max_iterations,
@@ -217,8 +221,9 @@ def _march(
         progress=console.progress,
     ):
         now = result.time or 0.0
-        if now == 0 and not getattr(case.arguments["waves"], "records", None):
+        if not is_judged and now >= (case.time.ramp or 0.0):
             warn(result)  # constant waves show their faults before the long wait
+            is_judged = True
         at_an_end = now == 0 or math.isclose(now, end)
         if now > folder.last_time and (at_an_end or _is_multiple(now, output.every)):
             folder.write(result)

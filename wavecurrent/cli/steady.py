@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 from wavecurrent.base.errors import InputError, SolveError
 from wavecurrent.case.load import Case, coarser_case, load_case
@@ -84,6 +85,20 @@ def answer(case: Case, model: Model, console: Console) -> Result:
             raise PeakWavesFailed(cause_of(error)) from error
         raise SolveError(f"{cause}. Going on in time for the mean failed too: {error}") from error
     return replace(mean, notes=(f"{cause}. So {mean.notes[0]}", *mean.notes[1:]))
+
+
+def first_state(case: Case, model: Model, console: Console) -> Result:
+    """The steady state that a run with `time.from_steady` starts from. It may be unstable."""
+    options: dict[str, Any] = case.solver.steady_options | {"check_stability": False}
+    try:
+        return model.solve_steady(**options, progress=console.progress)
+    except SolveError as error:
+        if waves_failed(error):
+            raise
+        raise SolveError(
+            f"time.from_steady found nothing to start from: {cause_of(error)}. Remove that key "
+            "to start smoothly from rest, or raise solver.max_iterations"
+        ) from error
 
 
 def _peak_trial(console: Console) -> Callable[[str], None]:

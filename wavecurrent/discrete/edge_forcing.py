@@ -44,6 +44,7 @@ class EdgeForcing:
         # Water leaves a radiating boundary by standing above the level outside it.
         leaving = np.sqrt(GRAVITY * depth) * marked.is_open @ edges.length
         self._rise_per_outflow = 1 / leaving if leaving and not held_length else 0.0
+        self.any_tide = bool(self._levels)
         self.any_river = bool(self._rivers)
         is_river = sum((share > 0 for _, share in self._rivers), 0.0 * depth)
         self.river = marked.on_faces(is_river)
@@ -63,11 +64,21 @@ class EdgeForcing:
             )
         return [f"{name} has no tide or series, so the others' flows out by it" for name in still]
 
-    def at(self, time: float) -> Array:
-        """The level outside, whether long waves leave, and the inflow in m2/s."""
+    def at(self, time: float, tide_share: float, river_share: float) -> Array:
+        """The level outside, whether long waves leave, and the inflow in m2/s.
+
+        The shares are those that a ramp lets through.
+        """
         inflow = sum((r.inflow(time) * share for r, share in self._rivers), 0.0 * self._held)
-        level = self._level(time) - self._rise_per_outflow * (inflow @ self._marked.edges.length)
+        inflow = river_share * inflow
+        level = self.level(time, tide_share)
+        level -= self._rise_per_outflow * (inflow @ self._marked.edges.length)
         return self._marked.on_faces(np.column_stack([level, ~self._held, inflow]))
+
+    def level(self, time: float, share: float) -> Array:
+        """On each exterior edge of the whole mesh, with a `share` of its change since time zero."""
+        level = self._level(time)
+        return level if share == 1 else share * level + (1 - share) * self._level(0)
 
     def _level(self, time: float) -> Array:
         level = np.full(len(self._held), self._still)

@@ -80,10 +80,12 @@ class Fields:
         self._timed[-1](0.0)
         return field
 
-    def set_time(self, time: float) -> None:
-        """Bring all that varies to this time; or, while the forcing is `held`, to time zero."""
+    def set_time(self, time: float, *, held: bool = False) -> None:
+        """Bring all that varies to this time; or, if it is `held`, to time zero with no ramp."""
+        before, self.held = self.held, self.held or held
         for update in self._timed:
             update(0.0 if self.held else time)
+        self.held = before
 
     def function(
         self, shape: tuple[int, ...] = (), *, depth_independent: bool, on_faces: bool = False

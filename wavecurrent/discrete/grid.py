@@ -15,6 +15,7 @@ from ufl.core.expr import Expr
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.checks import check_layered_mesh
 from wavecurrent.discrete.fields import Fields, joined, parted
+from wavecurrent.discrete.ramp import grown
 from wavecurrent.discrete.reconstruction import Reconstruction
 from wavecurrent.discrete.updates import run
 from wavecurrent.forms.core.grid import FaceRule
@@ -55,6 +56,8 @@ class LayeredGrid(Fields):
         self.edges = ufl.ds_v(self.mesh, degree=(0, 0))
         self.interfaces = ufl.dS_h(self.mesh, degree=(2, 0))
         self.interfaces_cell = ufl.dS_h(self.mesh, degree=(0, 0))
+        self.ramp = 0.0  # s from time zero, over which the forcing grows; 0 for a sudden start
+        self.from_rest = True  # if not, time zero has its forcing, and only the tide is ramped
         self.time = self.varying(lambda time: time)
         self.unsteady = self.constant(0.0)
         self.inverse_step = self.constant(0.0)
@@ -73,6 +76,14 @@ class LayeredGrid(Fields):
         self._measure_layers()
         with self.updates.once():
             self._measure_cells()
+
+    def tide_share(self, time: float) -> float:
+        """The part of the tide's departure from time zero that the ramp lets through."""
+        return 1.0 if self.held else grown(time, self.ramp)
+
+    def forcing_share(self, time: float) -> float:
+        """The part of the waves' forcing, the wind and the rivers that the ramp lets through."""
+        return self.tide_share(time) if self.from_rest else 1.0
 
     def horizontal(self, vector: Expr) -> Expr:
         """The x and y components of a vector of the layered mesh."""

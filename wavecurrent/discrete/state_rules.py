@@ -1,7 +1,7 @@
 """How each part of the state follows from the unknowns, the forcing and the other parts."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -119,23 +119,28 @@ class StateRules:
         grid, state, physics = self._grid, self.state, self._physics
         state.grid, state.test, state.lagrangian = grid, self._space.test, self._space.velocity
         state.time, state.continuation = grid.time, grid.constant(1.0)
+        state.ramp = grid.varying(grid.forcing_share)
         state.x, state.y = grid.centre
         state.bed = grid.function(depth_independent=True)
         grid.write(state.bed, self._domain.bed.dat.data_ro)
         with grid.updates.once():
             state.bed_slope = grid.gradient(state.bed)
         state.min_depth = grid.constant(physics.min_depth)
-        self._given_level, state.radiating, state.inflow = grid.varying_by_face(edges.at)
+        self._given_level, state.radiating, state.inflow = grid.varying_by_face(
+            lambda t: edges.at(t, grid.tide_share(t), grid.forcing_share(t))
+        )
         state.coriolis = grid.parameter("water.coriolis", physics.water.coriolis)
         state.z0 = grid.parameter("drag.z0", physics.drag.z0)
         state.wave_height = grid.varying(lambda _: physics.waves.height if physics.waves else 0.0)
         wind, density = physics.wind or Wind(stress=(0, 0)), physics.water.density
-        state.wind_stress = grid.varying(lambda t: tuple(s / density for s in wind.at(t)))
-        state.pressure_stress = None
-        if wind.has_pressure:
-            state.pressure_stress = grid.varying(
-                lambda t: tuple(s / density for s in wind.pressure_at(t))
+
+        def ramped(stress: Callable[[float], Sequence[float]]) -> Expr:
+            return grid.varying(
+                lambda t: tuple(grid.forcing_share(t) * s / density for s in stress(t))
             )
+
+        state.wind_stress = ramped(wind.at)
+        state.pressure_stress = ramped(wind.pressure_at) if wind.has_pressure else None
 
     def _set_water(self) -> None:
         grid, state = self._grid, self.state

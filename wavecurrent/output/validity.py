@@ -109,7 +109,8 @@ class ValidityChecks:
             return result
         if result.time is None:
             self._found, self._highest = {}, 0.0
-        if result.converged:
+        ramp = result.numbers.get("ramp", 0.0) * result.numbers.get("ramp_from_rest", 0.0)
+        if result.converged and (result.time or 0.0) >= ramp:
             try:
                 self._layout = layout = self._layout or Layout(result.mesh)
             except InputError as error:  # a Firedrake mesh that can be solved on, but not written

@@ -103,7 +103,7 @@ class SideTransects:
         self._whole, self._physics = domain, physics
         self._seas = [_boundary_of(domain, boundaries, side.rows[0]) for side in domain.sides]
         self._domain = own = _SideDomain(domain, self._seas, level)
-        edges = EdgeForcing(own.marked, own.boundaries, level, physics.min_depth)
+        self._edges = edges = EdgeForcing(own.marked, own.boundaries, level, physics.min_depth)
         air = setting.air.pressure_on(own.along_sides)
 
         def in_layers(values: Array) -> Array:
@@ -173,11 +173,12 @@ class SideTransects:
         time = float(system.grid.time)  # that of the forcing, which may be held
         system.update(self._steppers[1].x if on_trial else self.simulation.x)
         handed = {name: values[own.order] for name, values in system.grid.handed().items()}
-        count, level = len(marked.is_open), self._physics.water.level
+        count, given = len(marked.is_open), self._edges.level(time, system.grid.tide_share(time))
+        seas = [given[own.marked.masks[f"sea {n}"]] for n in range(len(self._seas))]
         on_edges = {name: np.zeros((count, *a.shape[1:])) for name, a in handed.items()}
         on_edges["sheltered"] = np.zeros(count)
         first = 0
-        for side, sea, start in zip(self._whole.sides, self._seas, own.starts, strict=True):
+        for side, sea, start in zip(self._whole.sides, seas, own.starts, strict=True):
             cells = np.arange(first, first := first + len(side.bed))
             place = np.interp(side.distances + start, own.middles[cells], cells)
             below = np.minimum(place.astype(int), cells[-2])
@@ -185,7 +186,7 @@ class SideTransects:
                 lower, upper = values[below].T, values[below + 1].T
                 found = lower + (place - below) * (upper - lower)
                 if name == "level":
-                    found -= sea.level(time, level)
+                    found -= sea
                 if name in _OF_THE_CURRENT:
                     found *= side.distances < side.nodes[-1]
                 on_edges[name][side.rows] = found.T

@@ -91,6 +91,7 @@ class Simulation:
         fallback = self._new_waves and not fresh
         closed = not self._domain.marked.any_open
         notes: tuple[str, ...] = ()
+        self.set_ramp(0.0)
         if self._sides:
             notes = self._sides.solve_steady(controls)
             self._sides.hand_over(system.grid, 0)
@@ -222,6 +223,21 @@ class Simulation:
                 if each_step or stepper.time >= stop:
                     yield self.result()
 
+    def set_ramp(self, ramp: float, from_rest: bool | None = None) -> None:
+        """Let the forcing grow until the time `ramp`; after a steady solve, only the tide."""
+        grid = self.system.grid
+        if from_rest is None:
+            from_rest = grid.from_rest if self.time is not None else not self.is_solved
+        grid.ramp, grid.from_rest = ramp, from_rest
+        grid.set_time(self.time or 0.0)
+        if self._sides:
+            self._sides.simulation.set_ramp(ramp, from_rest)
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether the unknowns are no longer those of the start, under the present waves."""
+        return self._forcing is not None and not self._new_waves
+
     def hold_forcing(self, held: bool) -> None:
         """While it is held, a march has the tides and the series of time zero."""
         self.system.grid.held = held
@@ -231,8 +247,8 @@ class Simulation:
     def change_waves(self) -> None:
         """Follow a change to the physics' waves. The clock goes back to zero."""
         self.system.equations.state.min_depth.assign(self._physics.min_depth)
-        self.system.grid.set_time(0)
         self.time, self._past, self._status, self._new_waves = None, ([], {}), {}, True
+        self.set_ramp(0.0)
         self._stepper = None
         if self._sides:
             self._sides.simulation.change_waves()
@@ -260,6 +276,8 @@ class Simulation:
             for index, x in enumerate(earlier)
             for name, values in self._cells.to_cells(x).items()
         }
+        if (grid := self.system.grid).ramp:
+            numbers = numbers | {"ramp": grid.ramp, "ramp_from_rest": float(grid.from_rest)}
         return state | self._cells.to_cells(self.x), numbers | forcing
 
     def take_up(
@@ -277,7 +295,7 @@ class Simulation:
         self.time, self._forcing = time, numbers.pop("first_forcing", None)
         self._past, self._status, self._stepped = (earlier, numbers), {}, False
         self._new_waves, self._stepper = False, None
-        self.system.grid.set_time(self.time or 0.0)
+        self.set_ramp(numbers.pop("ramp", 0.0), bool(numbers.pop("ramp_from_rest", True)))
 
     def result(self) -> Result:
         """The fields for the unknowns as they are."""
@@ -320,7 +338,9 @@ class Simulation:
             if self._new_waves:
                 self.x = system.first_guess(self._level)
             self._start(self._solver, controls, steady=steady)
+            system.grid.set_time(0, held=True)  # the whole of the forcing, whatever the ramp
             self._forcing, self._new_waves = system.imbalance(self.x, system.all), False
+            system.grid.set_time(0)
             if last is not None:  # all but the waves go on from where they were
                 waves = system.groups.get("waves")
                 self.x, still = last.copy(), self.x

@@ -1,0 +1,29 @@
+"""The smooth start of a run in time: how the forcing grows, and for how long by default."""
+
+import numpy as np
+
+from wavecurrent.base.arrays import Array
+from wavecurrent.discrete.domain import Domain
+from wavecurrent.forms.core.constants import GRAVITY
+
+# The gravest seiche lasts up to four crossings, and a ramp of 1.83 of its periods leaves it still.
+CROSSINGS = 7.3
+LONGEST = 7200.0  # s
+SHARE_OF_RUN = 1 / 8  # the most that a chosen ramp takes
+
+
+def grown(time: float, ramp: float) -> float:
+    """From 0 at time zero to 1 at the time `ramp`, with two continuous derivatives."""
+    if time >= ramp:
+        return 1.0
+    s = time / ramp
+    return s**3 * (10 - 15 * s + 6 * s**2)
+
+
+def chosen_ramp(domain: Domain, depth: Array, end: float) -> float:
+    """Seconds, to two digits, for a run to `end` that starts with cells this deep. Collective."""
+    wet = depth > 0
+    spans = [domain.span(along[wet]) for along in domain.centres.T]
+    width = np.linalg.norm([high - low for low, high in spans])
+    speed = domain.mesh.comm.allreduce(np.sqrt(GRAVITY * depth[wet]).sum()) / domain.count(wet)
+    return float(f"{min(CROSSINGS * width / speed, LONGEST, SHARE_OF_RUN * end):.2g}")
