@@ -18,6 +18,7 @@ from wavecurrent.discrete.domain import Domain, north_of
 from wavecurrent.discrete.edge_forcing import EdgeForcing
 from wavecurrent.discrete.ramp import chosen_ramp
 from wavecurrent.discrete.state_rules import Setting
+from wavecurrent.discrete.surface_slope import SurfaceSlope
 from wavecurrent.discrete.tracer_values import TracerSampler
 from wavecurrent.forms.closures.drag import DragLaw, SoulsbyDrag, WaveWallDrag
 from wavecurrent.forms.closures.kpp import DEFAULT_MIXING, KPP
@@ -128,7 +129,20 @@ class Model:
 
         self._domain = domain = Domain(mesh, bed, named, water.level, sides)
         check_columns(domain.cells, int(layers), getattr(waves, "directions", None))
-        self._edges = EdgeForcing(domain.marked, named, water.level, physics.min_depth)
+        forced = waves or wind or extra or water.extra or water.is_sloping
+        self._has_transects, slope = (
+            bool(domain.sides and forced),
+            SurfaceSlope(domain, water.slope),
+        )
+        self._edges = EdgeForcing(
+            domain,
+            named,
+            water.level,
+            physics.min_depth,
+            tilt=slope.levels,
+            start=self.start,
+            has_transects=self._has_transects,
+        )
         eta = self._edges.first_level if initial.eta is None else initial.eta
         self._first = [
             domain.sample(value, f"initial.{name}").dat.data_ro
@@ -147,8 +161,11 @@ class Model:
         sampler = TracerSampler(domain, air, self._depth, self._interfaces, physics.min_depth)
         values = {name: sampler.values(name, given) for name, given in physics.fields.items()}
         self._setting, self._named = Setting(domain, self._edges, air, values), named
+        if water.is_sloping:
+            self._setting = self._setting._replace(slope=slope.force)
+        self._slope = slope
         self._notes = domain.notes + self._clock.notes + self._edges.notes + sampler.notes
-        self._notes += [
+        self._notes += slope.notes + [
             f"atmosphere.pressure adds its inverse barometer to the level in the series of {name}"
             for name, part in named.items()
             if barometric and part.kind == "open" and part.records
@@ -210,6 +227,7 @@ class Model:
         """
         physics, edges = self._physics, self._edges
         forced = physics.waves or physics.wind or edges.any_river or edges.any_tide
+        forced = forced or physics.water.is_sloping
         return chosen_ramp(self._domain, self._depth, end) if forced and self._at_rest else 0.0
 
     def check(self, end: float = 0.0, *, steady: bool = False) -> None:
@@ -374,10 +392,9 @@ class Model:
     @cached_property
     def _simulation(self) -> Simulation:
         physics, sides = self._physics, None
-        forced = physics.waves or physics.wind or physics.extra or physics.water.extra
-        if self._domain.sides and forced:
+        if self._has_transects:
             sides = SideTransects(
-                self._setting, self._named, self._interfaces, physics, self._first
+                self._setting, self._named, self._interfaces, physics, self._first, self._slope
             )
         return Simulation(
             self._setting, self._interfaces, physics, self._first, self._budget, sides

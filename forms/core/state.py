@@ -61,6 +61,7 @@ class State:
     inflow: Expr  # from a river, on an edge, m2/s
     continuation: Expr  # 1; more early in a steady solve, to loosen the waves from the current
     coriolis: Expr
+    surface_slope: Expr | None  # the large-scale one, which is not in `eta`
     wind_stress: Expr
     pressure_stress: Expr | None  # of the wind on the waves' slopes; None if it was not given
     air_pressure: Expr | None  # over the standard one, and divided by the water's density

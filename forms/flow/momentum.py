@@ -45,6 +45,11 @@ def radiation_speed(state: State) -> Expr:
     return sqrt(GRAVITY * state.depth)
 
 
+def surface_slope(state: State) -> Expr:
+    """-g times the large-scale slope of the surface, which the level leaves out."""
+    return -GRAVITY * state.wet * state.surface_slope
+
+
 def coriolis(state: State) -> Expr:
     """-f z x u."""
     return -state.coriolis * perp(state.u)

@@ -95,8 +95,10 @@ class Case:
     def check(self, model: Model) -> None:
         """Make the checks that need the case's model, short of a solve."""
         model.check(self.end)
+        if not (self.time and self.time.from_steady):
+            return
         try:
-            model.check(steady=bool(self.time and self.time.from_steady))
+            model.check(steady=True)
         except InputError as error:
             problem = str(error).split(";")[0]
             raise InputError(
@@ -172,7 +174,8 @@ def _physics(case: Reader, wave_model: str | None) -> dict[str, Any]:
         "atmosphere": _atmosphere(case["atmosphere"]) if case.given.get("atmosphere") else None,
         "initial": Initial(**_with_fields(case["initial"], sections.InitialState, read_field)),
         "boundaries": {
-            name: _boundary(case["boundaries"][name]) for name in case.given.get("boundaries", ())
+            name: _boundary(case["boundaries"][name], case.resolved["version"])
+            for name in case.given.get("boundaries", ())
         },
     }
 
@@ -285,8 +288,11 @@ def _with_fields(table: Reader, keys: type, read: Callable[[Path, str], Any]) ->
     return values
 
 
-def _boundary(table: Reader) -> Any:
+def _boundary(table: Reader, version: int) -> Any:
     if "kind" not in table:
         with table.keyed():
             raise InputError('kind is missing; add kind = "open", "wall" or "river"', "kind")
+    has_level = table.given["kind"] == "open" and (table.given.get("tide") or "series" in table)
+    if version == 1 and has_level and "clamped" not in table:
+        return table.choose(clamped=True)
     return table.choose()

@@ -132,18 +132,18 @@ class Domain:
     def least_open_depth(self) -> float:
         """The least still depth of the wet, open edges where the given waves apply, m."""
         depth = self._level - self.marked.edges.bed
-        return float(depth[self._seaward & (depth > 0)].min(initial=np.inf))
+        return float(depth[self.seaward & (depth > 0)].min(initial=np.inf))
 
     @property
     def typical_open_depth(self) -> float:
         """The still depth of the open edges where the given waves apply, as a mean by area, m."""
         edges = self.marked.edges
-        depth = np.maximum(self._level - edges.bed, 0) * self._seaward
+        depth = np.maximum(self._level - edges.bed, 0) * self.seaward
         area = depth @ edges.length
         return float(depth**2 @ edges.length / area) if area else 1.0
 
     @property
-    def _seaward(self) -> Mask:
+    def seaward(self) -> Mask:
         """The open edges, but of each side only the outermost."""
         seaward = self.marked.is_open & ~self.is_side
         seaward[[side.rows[0] for side in self.sides]] = True

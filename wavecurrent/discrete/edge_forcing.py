@@ -1,36 +1,63 @@
 """The level and the inflow on each edge of the mesh, in time."""
 
 from collections.abc import Mapping
+from datetime import datetime
+from typing import Protocol
 
 import numpy as np
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
+from wavecurrent.discrete.domain import Domain
+from wavecurrent.discrete.edge_tides import harmonics_of, notes_on_phases
+from wavecurrent.discrete.tide_edges import TideEdges
 from wavecurrent.forms.core.constants import GRAVITY
-from wavecurrent.meshes.boundaries import Marked
 from wavecurrent.setup.boundaries import Boundary, Open, River
+
+MOMENT = 1.0  # s, over which the level's rate of change is taken
+
+
+class Ramp(Protocol):
+    """What a smooth start lets through, as `LayeredGrid` has it."""
+
+    def tide_share(self, time: float) -> float: ...
+    def forcing_share(self, time: float) -> float: ...
 
 
 class EdgeForcing:
     """The tides and rivers. Arrays have a row for each of this rank's faces, zero on inner ones."""
 
     def __init__(
-        self, marked: Marked, boundaries: Mapping[str, Boundary], still: float, thinnest: float
+        self,
+        domain: Domain,
+        boundaries: Mapping[str, Boundary],
+        still: float,
+        thinnest: float,
+        *,
+        tilt: Array,
+        start: datetime | None = None,
+        has_transects: bool = False,
     ) -> None:
-        self._marked, self._still, edges = marked, still, marked.edges
-        self._levels = [
-            (boundary, marked.masks[name])
+        """`tilt` is added to the level on each exterior edge. `start` is the date at time zero."""
+        marked, edges = domain.marked, domain.marked.edges
+        self._marked, self._still, self.tilt = marked, still, tilt
+        self._seas = seas = {
+            name: boundary
             for name, boundary in boundaries.items()
-            if isinstance(boundary, Open) and boundary.holds_level
-        ]
-        self._held = np.zeros_like(marked.is_open)
-        for _, mask in self._levels:
-            self._held |= mask
-        self.notes = self._check_held(boundaries) if self._levels else []
-        held_length = edges.length @ self._held
+            if isinstance(boundary, Open) and boundary.holds_level and marked.masks[name].any()
+        }
+        self.tides = {name: harmonics_of(name, sea, marked, start) for name, sea in seas.items()}
+        self.tidal = np.zeros_like(marked.is_open)  # the edges with a tide or a series
+        for name in seas:
+            self.tidal |= marked.masks[name]
+        self.notes = self._check_held(boundaries) if seas else []
+        held_length = edges.length @ self.tidal
+        self._at_zero = self._level(0)
         self.first_level = still  # the water starts level with the sea
         if held_length:
-            self.first_level = float((self._level(0) * self._held) @ edges.length / held_length)
+            self.first_level = float((self._at_zero * self.tidal) @ edges.length / held_length)
+        self.tide_edges = TideEdges(domain, seas, self.tides, still, has_transects)
+        self.notes += self.tide_edges.notes + notes_on_phases([*seas.values()], start)
 
         depth = np.maximum(self.first_level - edges.bed, 0)
         self._rivers = []
@@ -44,7 +71,7 @@ class EdgeForcing:
         # Water leaves a radiating boundary by standing above the level outside it.
         leaving = np.sqrt(GRAVITY * depth) * marked.is_open @ edges.length
         self._rise_per_outflow = 1 / leaving if leaving and not held_length else 0.0
-        self.any_tide = bool(self._levels)
+        self.any_tide = bool(seas)
         self.any_river = bool(self._rivers)
         is_river = sum((share > 0 for _, share in self._rivers), 0.0 * depth)
         self.river = marked.on_faces(is_river)
@@ -64,24 +91,30 @@ class EdgeForcing:
             )
         return [f"{name} has no tide or series, so the others' flows out by it" for name in still]
 
-    def at(self, time: float, tide_share: float, river_share: float) -> Array:
-        """The level outside, whether long waves leave, and the inflow in m2/s.
-
-        The shares are those that a ramp lets through.
-        """
-        inflow = sum((r.inflow(time) * share for r, share in self._rivers), 0.0 * self._held)
-        inflow = river_share * inflow
-        level = self.level(time, tide_share)
+    def at(self, time: float, ramp: Ramp) -> Array:
+        """The level outside, whether long waves leave, and the inflow in m2/s."""
+        inflow = sum((r.inflow(time) * share for r, share in self._rivers), 0.0 * self.tidal)
+        inflow *= ramp.forcing_share(time)
+        level = self.level(time, ramp) + ramp.forcing_share(time) * self.tilt
         level -= self._rise_per_outflow * (inflow @ self._marked.edges.length)
-        return self._marked.on_faces(np.column_stack([level, ~self._held, inflow]))
+        return self._marked.on_faces(np.column_stack([level, ~self.tide_edges.clamped, inflow]))
 
-    def level(self, time: float, share: float) -> Array:
-        """On each exterior edge of the whole mesh, with a `share` of its change since time zero."""
+    def expected_outflow(self, time: float, ramp: Ramp) -> Array:
+        """That which would let the whole surface rise and fall with the tide, m/s."""
+        fall = self.level(max(time - MOMENT, 0), ramp) - self.level(time, ramp)
+        return self._marked.on_faces(self.tide_edges.outflow_per_fall * fall / MOMENT)
+
+    def level(self, time: float, ramp: Ramp) -> Array:
+        """That of the tides and series, on each exterior edge of the whole mesh."""
         level = self._level(time)
-        return level if share == 1 else share * level + (1 - share) * self._level(0)
+        level -= (1 - ramp.tide_share(time)) * (level - self._at_zero)
+        uneven = self.tidal * (self._at_zero - self.first_level)
+        return level - (1 - ramp.forcing_share(time)) * uneven
 
     def _level(self, time: float) -> Array:
-        level = np.full(len(self._held), self._still)
-        for boundary, mask in self._levels:
-            level[mask] = boundary.level(time, self._still)
+        level = np.full(len(self.tidal), self._still, dtype=float)
+        for name, sea in self._seas.items():
+            mean = sea.records.at(time)["level"] if sea.records else self._still
+            tide = sum((z * np.exp(1j * w * time)).real for w, z in self.tides[name].items())
+            level = np.where(self._marked.masks[name], mean + tide, level)
         return level

@@ -107,6 +107,8 @@ class Equations:
         add(self._wave_terms(), Label.WAVES, "formulation")
         if state.stratified:
             add([buoyancy.baroclinic_pressure], Label.PRESSURE | Label.HORIZONTAL)
+        if state.surface_slope is not None:
+            add([momentum.surface_slope], Label.SOURCE)
         if state.air_pressure is not None:
             add([buoyancy.air_pressure], Label.PRESSURE | Label.HORIZONTAL)
         if state.pressure_stress is not None:

@@ -65,7 +65,7 @@ def find_sides(mesh: Any, marked: Marked, bed: Any, level: float) -> list[Side]:
         return []
     faces, cells, centres = _measure(mesh, marked, bed, level)
     free, sides = marked.is_open.copy(), []
-    chains = _chains(edges.middle, edges.normal, marked.is_open & (depth > 0))
+    chains = chains_of(edges.middle, edges.normal, marked.is_open & (depth > 0))
     for chain in sorted(chains, key=lambda chain: -depth[chain].max()):  # the sea before a lagoon
         for walk, turn in ((chain, 1), (chain[::-1], -1)):
             walk = walk[: np.argmin(np.append(free[walk], False))]
@@ -126,7 +126,7 @@ def _measure(mesh: Any, marked: Marked, bed: Any, level: float) -> tuple[_Faces,
     return _Faces(*(part[wet] for part in faces)), cells, np.concatenate(centres)
 
 
-def _chains(middles: Array, normals: Array, wanted: Any) -> list[Indices]:
+def chains_of(middles: Array, normals: Array, wanted: Any) -> list[Indices]:
     """Each run of `wanted` edges that has two ends, anticlockwise, in the order of their places."""
     rows = np.flatnonzero(wanted)
     rows = rows[np.lexsort(middles[rows].T)]

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import ufl
 from ufl.constantvalue import Zero
 from ufl.core.expr import Expr
 
@@ -13,7 +14,7 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.base.checks import scalar_law
 from wavecurrent.discrete.air_forcing import AirForcing
 from wavecurrent.discrete.domain import Domain
-from wavecurrent.discrete.edge_forcing import EdgeForcing
+from wavecurrent.discrete.edge_forcing import EdgeForcing, Ramp
 from wavecurrent.discrete.parameters import Parameters
 from wavecurrent.discrete.spaces import CurrentSpace
 from wavecurrent.discrete.tracers import Tracers
@@ -29,6 +30,7 @@ from wavecurrent.forms.core.waves import WaveField, calm
 from wavecurrent.forms.flow import continuity, shoreline
 from wavecurrent.forms.flow.fields import FieldValues
 from wavecurrent.forms.flow.side_outflow import SideOutflow
+from wavecurrent.forms.flow.tide_outflow import TideOutflow
 from wavecurrent.forms.waves import local_waves, user_sources
 from wavecurrent.forms.waves.formulation import Formulation
 from wavecurrent.forms.waves.wave_groups import WaveGroups
@@ -49,6 +51,8 @@ class Setting(NamedTuple):
     air: AirForcing
     tracers: Mapping[str, FieldValues]  # and the fields of the users' equations
     fixed_tracers: Mapping[str, Array] = {}  # which terms may read, and nothing carries
+    # The slope of the surface that is not in the level: at a time, x and y for each cell.
+    slope: Callable[[float, Ramp], Array] | None = None
 
 
 class StateRules:
@@ -70,6 +74,8 @@ class StateRules:
         self.carried_share = grid.constant(float(self.formulation.carries_stokes))
         grid.parameter = Parameters(setting.domain, grid)
         self._set_given(setting.edges)
+        slope = setting.slope
+        state.surface_slope = slope and grid.varying_by_column(lambda t: slope(t, grid))
         self._set_water()
         self._set_air(setting.air)
 
@@ -87,7 +93,7 @@ class StateRules:
         for names, rule in {
             "cell_flow": lambda: grid.at_centres(state.lagrangian, state.wet),
             "outside_flow": lambda: grid.outside("flow", grid.depth_mean(state.cell_flow)),
-            "resisted relief": self._side_resistance,
+            "resisted relief": lambda: self._resistance(setting.edges),
             "waves": self._waves,
             "wave_sources": lambda: user_sources.energy_sources(state, self.wave_terms),
             "set_down": lambda: grid.diagnose(self._formulated("set_down")),
@@ -127,7 +133,7 @@ class StateRules:
             state.bed_slope = grid.gradient(state.bed)
         state.min_depth = grid.constant(physics.min_depth)
         self._given_level, state.radiating, state.inflow = grid.varying_by_face(
-            lambda t: edges.at(t, grid.tide_share(t), grid.forcing_share(t))
+            lambda t: edges.at(t, grid)
         )
         state.coriolis = grid.parameter("water.coriolis", physics.water.coriolis)
         state.z0 = grid.parameter("drag.z0", physics.drag.z0)
@@ -165,6 +171,22 @@ class StateRules:
         if "freshwater_flux" in air:
             flux = grid.varying_by_column(lambda t: air.at("freshwater_flux", t))
             state.rain = grid.diagnose(state.wet * flux)
+
+    def _resistance(self, edges: EdgeForcing) -> tuple[Expr, Expr]:
+        grid, tides = self._grid, edges.tide_edges
+        share, relief = self._side_resistance()
+        if not tides.learning.any():
+            return share, relief
+        marked = grid.like(grid.open)
+        grid.write(marked, self._domain.marked.on_faces(tides.learning))
+        # A cell learns one outflow, so a corner with two such edges keeps its level clamped.
+        with grid.updates.once():
+            count = grid.area * grid.face_sum(lambda *_: ufl.zero(), marked / grid.length)
+            alone = grid.diagnose(ufl.conditional(count < 1.5, 1.0, 0.0))
+        expected = grid.varying_by_face(lambda t: edges.expected_outflow(t, grid))
+        outflow = TideOutflow(self.state, marked * alone, expected, tides.species)
+        self.equations["sides"] |= {"tide boundary": outflow}
+        return (1 - marked) * share + outflow.share, relief + outflow.relief
 
     def _side_resistance(self) -> tuple[Expr, Expr]:
         if isinstance(self._grid.side, Zero):

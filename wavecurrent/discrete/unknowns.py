@@ -6,6 +6,7 @@ import ufl
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 from wavecurrent.discrete.system import System
+from wavecurrent.forms.flow.tide_outflow import PREFIX
 
 
 class CellUnknowns:
@@ -43,6 +44,8 @@ class CellUnknowns:
         cells = {
             n: blank[n] for b in blocks if b.equation.optional for n in b.equation.names
         } | cells
+        # What a tide boundary had learnt is of no use once it is clamped.
+        cells = {n: a for n, a in cells.items() if n in shapes or not n.startswith(PREFIX)}
         for name in sorted(shapes.keys() | cells.keys()):
             if name not in cells or shapes.get(name) != cells[name].shape[1:]:
                 raise InputError(

@@ -33,6 +33,7 @@ _LOOKS = {
     "tendency": ("−∂/∂t", "#777777", "-."),
     "baroclinic_pressure": ("baroclinic pressure", "#0b2f5e", "-."),
     "air_pressure": ("air pressure", "#777777", ":"),
+    "surface_slope": ("large-scale slope", style.BLUE, "--"),
     "wind_pressure": ("wind pressure on the waves", "#777777", "--"),
     "stokes_coriolis": ("Stokes–Coriolis", "#8c9a1b", "--"),
     "vortex_force": ("vortex force", _PURPLE, "-"),

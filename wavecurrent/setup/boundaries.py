@@ -1,7 +1,9 @@
 """The kinds of boundary, as a user describes them."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import cos, isfinite, pi, radians
 from numbers import Real
 from pathlib import Path
@@ -9,31 +11,49 @@ from typing import ClassVar
 
 from wavecurrent.base.checks import check_kind, check_number
 from wavecurrent.base.errors import InputError
+from wavecurrent.inputs.constituents import checked_name, frequency_of
 from wavecurrent.inputs.series import Series
 from wavecurrent.inputs.series_files import read_discharge_series, read_level_series
+from wavecurrent.inputs.tide_files import HIGHEST_TIDE, SHORTEST_TIDE, TideTable, read_tide_table
 from wavecurrent.setup.timed import Timed, read_series
-
-SHORTEST_TIDE = 30  # s: a shorter period must be in hours
 
 
 @dataclass(frozen=True, kw_only=True)
 class Tide:
-    """amplitude cos(2 pi t / period - phase), in m, s and degrees."""
+    """amplitude cos(2 pi t / period - phase), in m, s and degrees.
 
+    A `name` such as "M2" stands for the period. In a model that has a `start`, its phase is then
+    the Greenwich lag, and the nodal corrections of that date are applied.
+    """
+
+    name: str | None = None
     amplitude: float
-    period: float
+    period: float | None = None
     phase: float = 0.0
 
     def __post_init__(self) -> None:
-        check_number("amplitude", self.amplitude, 0, 20)
+        check_number("amplitude", self.amplitude, 0, HIGHEST_TIDE)
+        check_number("phase", self.phase, -360, 360)
+        if self.name is not None:
+            if self.period is not None:
+                raise InputError("give name or period, not both", "period")
+            object.__setattr__(self, "name", checked_name(self.name))
+            return
+        if self.period is None:
+            raise InputError('period is missing; add it, or a name such as "M2"', "period")
         check_number("period", self.period, positive=True)
         if self.period < SHORTEST_TIDE:
             raise InputError(f"period is in seconds, and {self.period:g} is too short", "period")
-        check_number("phase", self.phase, -360, 360)
+
+    @property
+    def constituent(self) -> str | float:
+        """Its name, or else its period."""
+        return self.name or float(self.period or 0)
 
     def at(self, time: float) -> float:
-        """The height above the mean level."""
-        return self.amplitude * cos(2 * pi * time / self.period - radians(self.phase))
+        """The height above the mean level, in a model with no date."""
+        frequency = 2 * pi / self.period if self.period else frequency_of(str(self.name))
+        return self.amplitude * cos(frequency * time - radians(self.phase))
 
 
 @dataclass(frozen=True)
@@ -57,7 +77,8 @@ class Boundary(Timed):
 
     def agrees_with(self, other: "Boundary") -> bool:
         """Whether the two may share a facet."""
-        same = all(vars(self).get(key) == vars(other).get(key) for key in ("tide", "series"))
+        keys = ("tide", "series", "clamped")
+        same = all(vars(self).get(key) == vars(other).get(key) for key in keys)
         return self is other or (same and self.kind == other.kind != "river")
 
 
@@ -72,17 +93,29 @@ class Wall(Boundary):
 class Open(Boundary):
     """Open sea: waves come in, and long waves go out.
 
-    With a `tide`, or a `series` of the level, it holds the level to that and reflects long waves.
+    Its level follows a `series`, plus a `tide`: a list of constituents, or the file of a table of
+    them along the boundary. If that level is `clamped`, it is exact at every moment, and long
+    waves are reflected. By default it is clamped only where it could not else be kept.
     """
 
     kind = "open"
-    tide: Sequence[Tide] = field(default_factory=list)
+    tide: Sequence[Tide] | Path = field(default_factory=list)
     series: Path | Series | None = None
+    clamped: bool | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for part in self.tide if isinstance(self.tide, Sequence) else [None]:
-            check_kind("tide", part, "amplitude", "[Tide(amplitude=1, period=44714)], in a list")
+        if not self.tide_table:
+            example = "[Tide(amplitude=1, period=44714)], in a list; or a file"
+            for part in self.tide if isinstance(self.tide, Sequence) else [None]:
+                check_kind("tide", part, "amplitude", example)
+        names = [name for name in self.constituents if isinstance(name, str)]
+        for name in (name for name in names if names.count(name) > 1):
+            raise InputError(f"tide has {name} twice; remove one", "tide")
+        if not isinstance(self.clamped, bool | None):
+            raise InputError(f"clamped must be true or false, not {self.clamped!r}", "clamped")
+        if self.clamped is not None and not self.holds_level:
+            raise InputError("clamped has no use without a tide or a series; remove it", "clamped")
         if self.records and self.records.columns["level"].min() <= -999:
             raise InputError("series has a level of -999 or less; leave out its gaps", "series")
 
@@ -93,10 +126,33 @@ class Open(Boundary):
     def holds_level(self) -> bool:
         return bool(self.tide or self.records)
 
-    def level(self, time: float, still: float) -> float:
-        """The series, or else the still level, plus the tide."""
-        mean = self.records.at(time)["level"] if self.records else still
-        return mean + sum(part.at(time) for part in self.tide)
+    @cached_property
+    def tide_table(self) -> TideTable | None:
+        """What the file holds, if the tide is one."""
+        if not isinstance(self.tide, str | os.PathLike):
+            return None
+        try:
+            return read_tide_table(self.tide)
+        except InputError as error:
+            raise InputError(str(error), "tide") from error
+
+    @property
+    def uniform_tide(self) -> Sequence[Tide]:
+        """The constituents, if they are a list."""
+        return [] if isinstance(self.tide, str | os.PathLike) else self.tide
+
+    @property
+    def constituents(self) -> list[str | float]:
+        """The name, or else the period, of each."""
+        parts = self.tide_table.parts if self.tide_table else self.uniform_tide
+        return [part.constituent for part in parts]
+
+    @property
+    def amplitude(self) -> float:
+        """The sum of the constituents' greatest amplitudes, m."""
+        if self.tide_table:
+            return float(sum(part.amplitudes.max() for part in self.tide_table.parts))
+        return sum(part.amplitude for part in self.uniform_tide)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -81,8 +81,7 @@ def levels_of(level: float, boundaries: Mapping[Any, Boundary] | None) -> tuple[
     for boundary in (boundaries or {}).values():
         if isinstance(boundary, Open):
             mean = boundary.records.columns["level"] if boundary.records else level
-            amplitude = sum(part.amplitude for part in boundary.tide)
-            levels += [np.min(mean) - amplitude, np.max(mean) + amplitude]
+            levels += [np.min(mean) - boundary.amplitude, np.max(mean) + boundary.amplitude]
     return float(min(levels)), float(max(levels))
 
 

@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from wavecurrent.base.checks import check_choice, check_kind, check_number, check_terms
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.field_names import check_tracer_name
@@ -30,6 +32,7 @@ from wavecurrent.setup.sea_state import Waves
 from wavecurrent.setup.tracers import Tracer
 from wavecurrent.setup.wind import Wind
 
+STEEPEST = 0.01  # of the surface; a tide's is about 1e-5
 OWN = "one of your own subclass of"
 
 
@@ -40,6 +43,7 @@ class Water:
     Without `min_depth`, that is a twentieth of the waves' height, or 0.01 m if there are none.
     The `equation_of_state` is "linear", about 10 degrees and 35 g/kg at `density`, or "teos-10".
     Each of `extra` is a function from the state to a source of water, in m/s.
+    `slope` is the large-scale rise of the surface along x and y, as of a passing tide.
     """
 
     level: float = 0.0
@@ -50,18 +54,29 @@ class Water:
     thermal_expansion: Coefficient | None = coefficient("water.thermal_expansion", None)
     haline_contraction: Coefficient | None = coefficient("water.haline_contraction", None)
     extra: Sequence[Term] = ()
+    slope: tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         check_terms("extra", self.extra)
         check_number("level", self.level)
         check_number("density", self.density, 500, 2000)
         check_coefficients(self)
+        if self.slope is not None:
+            if isinstance(self.slope, str) or np.shape(self.slope) != (2,):
+                raise InputError(f"slope must be two numbers, not {self.slope!r}", "slope")
+            for part in self.slope:
+                check_number("slope", part, -STEEPEST, STEEPEST)
+            object.__setattr__(self, "slope", tuple(map(float, self.slope)))
         if self.min_depth is not None:
             check_number("min_depth", self.min_depth, positive=True)
         check_choice("equation_of_state", self.equation_of_state, ("linear", "teos-10"))
         for key in ("thermal_expansion", "haline_contraction"):
             if getattr(self, key) is not None and self.equation_of_state != "linear":
                 raise InputError(f'{key} needs equation_of_state = "linear"; remove it', key)
+
+    @property
+    def is_sloping(self) -> bool:
+        return any(self.slope or ())
 
     def density_law(self) -> laws.EquationOfState:
         if self.equation_of_state == "teos-10":

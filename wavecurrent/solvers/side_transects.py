@@ -15,8 +15,10 @@ from wavecurrent.base.parameters import Coefficient
 from wavecurrent.discrete.domain import Domain
 from wavecurrent.discrete.edge_forcing import EdgeForcing
 from wavecurrent.discrete.grid import LayeredGrid
+from wavecurrent.discrete.side_levels import SideLevels
 from wavecurrent.discrete.sides import Side
 from wavecurrent.discrete.state_rules import Setting
+from wavecurrent.discrete.surface_slope import SurfaceSlope
 from wavecurrent.meshes.projection import projection_of
 from wavecurrent.setup.boundaries import Boundary, Open, Wall
 from wavecurrent.setup.sea_state import GivenSea
@@ -97,13 +99,17 @@ class SideTransects:
         interfaces: Array,
         physics: Physics,
         start: Sequence[Array],
+        slope: SurfaceSlope,
     ) -> None:
         """`start` is the level and the two components of the current, in the mesh's cells."""
         domain, level = setting.domain, physics.water.level
         self._whole, self._physics = domain, physics
-        self._seas = [_boundary_of(domain, boundaries, side.rows[0]) for side in domain.sides]
-        self._domain = own = _SideDomain(domain, self._seas, level)
-        self._edges = edges = EdgeForcing(own.marked, own.boundaries, level, physics.min_depth)
+        self._levels = levels = SideLevels(domain, setting.edges, boundaries, slope, level)
+        self._domain = own = _SideDomain(domain, levels.seas, level)
+        tilt = levels.tilts @ [own.marked.masks[f"sea {n}"] for n in range(len(levels.seas))]
+        edges = EdgeForcing(own, own.boundaries, level, physics.min_depth, tilt=tilt)
+        which = (np.searchsorted(own.starts, own.middles) - 1)[np.argsort(own.order)]
+        slopes = (lambda *now: levels.slopes(*now)[which]) if levels.is_sloping else None
         air = setting.air.pressure_on(own.along_sides)
 
         def in_layers(values: Array) -> Array:
@@ -121,7 +127,7 @@ class SideTransects:
         }
         fixed = {name: in_layers(setting.tracers[name].sea) for name in sorted(physics.tracers)}
         self.simulation = Simulation(
-            Setting(own, edges, air, solved, fixed),
+            Setting(own, edges, air, solved, fixed, slopes),
             interfaces,
             replace(physics, tracers={}, atmosphere=None, equations=equations),
             [own.along_sides(values) for values in start],
@@ -173,8 +179,7 @@ class SideTransects:
         time = float(system.grid.time)  # that of the forcing, which may be held
         system.update(self._steppers[1].x if on_trial else self.simulation.x)
         handed = {name: values[own.order] for name, values in system.grid.handed().items()}
-        count, given = len(marked.is_open), self._edges.level(time, system.grid.tide_share(time))
-        seas = [given[own.marked.masks[f"sea {n}"]] for n in range(len(self._seas))]
+        count, seas = len(marked.is_open), self._levels.to_subtract(time, system.grid)
         on_edges = {name: np.zeros((count, *a.shape[1:])) for name, a in handed.items()}
         on_edges["sheltered"] = np.zeros(count)
         first = 0
@@ -224,12 +229,6 @@ class SideTransects:
         state = {name: values[back] for name, values in parts["state"].items()}
         self.simulation.take_up(state, {n: float(v) for n, v in parts["numbers"].items()}, time)
         return True
-
-
-def _boundary_of(domain: Domain, boundaries: Mapping[str, Boundary], row: int) -> Open:
-    """The open boundary that the exterior edge `row` belongs to."""
-    given = (part for name, part in boundaries.items() if domain.marked.masks[name][row])
-    return next((part for part in given if isinstance(part, Open)), Open())
 
 
 def _quiet(controls: Controls) -> Controls:
