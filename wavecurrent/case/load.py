@@ -76,6 +76,35 @@ class Case:
         time = replace(self.time, start=start)
         return replace(case, time=time, tables=self.tables | {"time": vars(time)})
 
+    def ramped(self, model: Model, earlier: float | None = None) -> "Case":
+        """The case with its ramp: as given, or that of the `earlier` run it goes on, or chosen."""
+        if self.time is None:
+            return self
+        ramp, notes = self.time.ramp, self.notes
+        if ramp is None and earlier is not None:
+            ramp = earlier
+        elif ramp is None:
+            sudden = self.version == 1 or self.time.from_steady
+            if ramp := 0.0 if sudden else model.chosen_ramp(self.end):
+                notes += (f"the forcing grows over the first {ramp:g} s; time.ramp sets that",)
+        elif ramp > self.end:
+            notes += ("the run ends before time.ramp, and so never has its whole forcing",)
+        time = replace(self.time, ramp=ramp)
+        return replace(self, time=time, tables=self.tables | {"time": vars(time)}, notes=notes)
+
+    def check(self, model: Model) -> None:
+        """Make the checks that need the case's model, short of a solve."""
+        model.check(self.end)
+        if not (self.time and self.time.from_steady):
+            return
+        try:
+            model.check(steady=True)
+        except InputError as error:
+            problem = str(error).split(";")[0]
+            raise InputError(
+                f"from_steady needs a steady state, but {problem}; remove it", "time.from_steady"
+            ) from error
+
     def model(self) -> Model:
         with self.source.named_in_errors():
             return Model(**self.arguments)
@@ -145,7 +174,8 @@ def _physics(case: Reader, wave_model: str | None) -> dict[str, Any]:
         "atmosphere": _atmosphere(case["atmosphere"]) if case.given.get("atmosphere") else None,
         "initial": Initial(**_with_fields(case["initial"], sections.InitialState, read_field)),
         "boundaries": {
-            name: _boundary(case["boundaries"][name]) for name in case.given.get("boundaries", ())
+            name: _boundary(case["boundaries"][name], case.resolved["version"])
+            for name in case.given.get("boundaries", ())
         },
     }
 
@@ -258,8 +288,11 @@ def _with_fields(table: Reader, keys: type, read: Callable[[Path, str], Any]) ->
     return values
 
 
-def _boundary(table: Reader) -> Any:
+def _boundary(table: Reader, version: int) -> Any:
     if "kind" not in table:
         with table.keyed():
             raise InputError('kind is missing; add kind = "open", "wall" or "river"', "kind")
+    has_level = table.given["kind"] == "open" and (table.given.get("tide") or "series" in table)
+    if version == 1 and has_level and "clamped" not in table:
+        return table.choose(clamped=True)
     return table.choose()
