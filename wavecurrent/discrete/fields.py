@@ -16,6 +16,7 @@ from wavecurrent.discrete.updates import Update, Updates, fields_in
 from wavecurrent.kernels import integrals
 from wavecurrent.kernels.elements import Columns, Part
 from wavecurrent.kernels.halos import mark_halo_stale
+from wavecurrent.kernels.lines import LineRule
 from wavecurrent.kernels.tables import face_element, tables_of
 
 
@@ -174,6 +175,12 @@ class Fields:
         self.updates.add(
             Update(field, frozenset([source]), rule, lambda: self.write(field, rule(read(source))))
         )
+        return field
+
+    def define_by_lines(self, field: Any, source: Any, rule: LineRule) -> Any:
+        """Make `field` diagnostic: a compiled `rule` of the layers of `source` in each column."""
+        run = _lazy(partial(rule.step, source, field, self.columns))
+        self.updates.add(Update(field, frozenset([source]), rule, run))
         return field
 
     def define_by_part(self, field: Any, mixed: Any, part: int) -> None:

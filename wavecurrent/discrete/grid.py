@@ -18,6 +18,7 @@ from wavecurrent.discrete.fields import Fields, joined, parted
 from wavecurrent.discrete.reconstruction import Reconstruction
 from wavecurrent.discrete.updates import run
 from wavecurrent.forms.core.grid import FaceRule
+from wavecurrent.kernels import lines
 from wavecurrent.kernels.elements import Part
 
 
@@ -139,7 +140,7 @@ class LayeredGrid(Fields):
         if not self.is_depth_independent(source):
             return source
         field = self.function(value.ufl_shape, depth_independent=False)
-        return self.define_by_array(field, source, lambda a: a[:, None])
+        return self.define_by_lines(field, source, lines.picked(np.zeros(self.layers)))
 
     def diagnose(self, value: Expr) -> Expr:
         if isinstance(value, fd.Function):
@@ -162,14 +163,21 @@ class LayeredGrid(Fields):
         return ufl.replace(ufl.as_ufl(value), {self._layer: self._layer_about_top})
 
     def depth_mean(self, value: Expr) -> Expr:
-        return self._weighted(value, self.thickness)
+        if isinstance(value, fd.Function) or (value,) in self._diagnosed:
+            return self._weighted(value, self.thickness)
+        if (value, "mean") not in self._diagnosed:  # with no array of the layers' values between
+            field = self.function(value.ufl_shape, depth_independent=True)
+            test = fd.TestFunction(field.function_space()) / self.area
+            form = ufl.inner(value, test) * self.dx_cell
+            self._diagnosed[value, "mean"] = self.define(field, form)
+        return self._diagnosed[value, "mean"]
 
     def at_height(self, value: Expr, fraction: float) -> Expr:
         weights = [np.interp(fraction, self._middles, row) for row in np.eye(self.layers)]
         return self._weighted(value, np.array(weights))
 
     def sum_below(self, value: Expr) -> Expr:
-        return self._by_column(value, ("sum",), lambda a: np.cumsum(a, axis=1))
+        return self._by_column(value, ("sum",), lines.RUNNING_SUM)
 
     def greatest_below(self, value: Expr) -> Expr:
         return self._by_column(value, ("max",), lambda a: np.maximum.accumulate(a, axis=1))
@@ -181,18 +189,16 @@ class LayeredGrid(Fields):
 
     def upside_down(self, value: Expr) -> Expr:
         assert np.allclose(self.thickness, self.thickness[::-1])
-        return self._by_column(value, ("flip",), lambda a: a[:, ::-1])
+        return self._by_column(value, ("flip",), lines.picked(np.arange(self.layers)[::-1]))
 
     def layer_above(self, value: Expr) -> Expr:
         above = np.minimum(np.arange(1, self.layers + 1), self.layers - 1)
-        return self._by_column(value, ("above",), lambda a: a[:, above])
+        return self._by_column(value, ("above",), lines.picked(above))
 
     def neighbours(self, value: Expr) -> Expr:
         ring = (np.arange(self.layers) + np.array([[-2], [-1], [1], [2]])) % self.layers
         field = self.function((4,), depth_independent=False)
-        return self.define_by_array(
-            field, self.diagnose(value), lambda a: a.take(ring, axis=1).transpose(0, 2, 1)
-        )
+        return self.define_by_lines(field, self.diagnose_in_layers(value), lines.picked(ring))
 
     def between_interfaces(self, value: Expr) -> Expr:
         return self._by_column(value, ("between",), lambda a: a - np.diff(a, axis=1, prepend=0) / 2)
@@ -279,17 +285,14 @@ class LayeredGrid(Fields):
         return self.inverse_step * (value - (ufl.max_value(past, 0) if positive else past))
 
     def _weighted(self, value: Expr, weights: Array) -> Expr:
-        def weighted(values: Array) -> Array:
-            lines = np.moveaxis(values, 1, -1)
-            return (lines.reshape(-1, self.layers) @ weights).reshape(lines.shape[:-1])
-
-        return self._by_column(value, tuple(weights), weighted, depth_independent=True)
+        rule = lines.weighted(weights)
+        return self._by_column(value, tuple(weights), rule, depth_independent=True)
 
     def _by_column(
         self,
         value: Expr,
         key: tuple[Any, ...],
-        rule: Callable[[Array], Array],
+        rule: Callable[[Array], Array] | lines.LineRule,
         *,
         depth_independent: bool = False,
     ) -> Expr:
@@ -297,7 +300,10 @@ class LayeredGrid(Fields):
         if (value, key) not in self._diagnosed:
             source = self.diagnose_in_layers(value)
             field = self.function(value.ufl_shape, depth_independent=depth_independent)
-            self._diagnosed[value, key] = self.define_by_array(field, source, rule)
+            if isinstance(rule, lines.LineRule):
+                self._diagnosed[value, key] = self.define_by_lines(field, source, rule)
+            else:
+                self._diagnosed[value, key] = self.define_by_array(field, source, rule)
         return self._diagnosed[value, key]
 
     def _measure_layers(self) -> None:

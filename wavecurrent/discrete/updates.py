@@ -10,6 +10,7 @@ from ufl.core.expr import Expr
 from ufl.corealg.traversal import traverse_unique_terminals
 
 from wavecurrent.base.arrays import Array
+from wavecurrent.kernels.lines import LineRule
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,12 +18,12 @@ class Update:
     """Sets one diagnostic field, the `output`, from the fields that are its `inputs`.
 
     The `definition` is an expression to take at the cells' centres, a linear form to assemble,
-    or a function of the one input's array.
+    or a rule for the one input's array.
     """
 
     output: Any
     inputs: frozenset[Any]
-    definition: Expr | ufl.Form | Callable[[Array], Array]
+    definition: Expr | ufl.Form | Callable[[Array], Array] | LineRule
     run: Callable[[], object]
 
 

@@ -18,6 +18,11 @@ class Value:
     ) -> None:
         self.graph, self.template, self.operands, self.level = graph, template, operands, level
 
+    @property
+    def is_load(self) -> bool:
+        """Whether it is read from an array."""
+        return self.template.startswith("{}[")
+
     def __add__(self, other: Number) -> Number:
         return self if other == 0 else self.graph.apply("{} + {}", self, other)
 
@@ -59,6 +64,7 @@ class Graph:
     def __init__(self) -> None:
         self._values: dict[tuple[Any, ...], Value] = {}
         self.arrays: dict[Value, Any] = {}
+        self.steps: dict[Value, int] = {}  # of each load, in its array, from a layer to the next
 
     def apply(self, template: str, *operands: Number, level: int = EVERYWHERE) -> Value:
         """The value of a C expression."""

@@ -23,6 +23,11 @@ class Part(NamedTuple):
     size: int = 1  # numbers at each node
     stacked: bool = False  # a column has each component's layers together, which Firedrake has not
 
+    @property
+    def step(self) -> int:
+        """From a number to the same one of the next layer, in the array."""
+        return 1 if self.stacked else self.size
+
 
 @dataclass
 class Columns:
@@ -107,7 +112,9 @@ class Place:
     def load(self, array: Any, part: Part, dof: Dof) -> Value:
         index, operands = self.index(part, dof)
         level = BY_LAYER if part.layered else BY_COLUMN
-        return self.graph.apply(f"{{}}[{index}]", self.graph.array(array), *operands, level=level)
+        load = self.graph.apply(f"{{}}[{index}]", self.graph.array(array), *operands, level=level)
+        self.graph.steps[load] = part.step
+        return load
 
     def thickness(self, side: Side) -> Value:
         return self.load(self.columns.thickness, Part("layer", True), Dof(0, 0, 0, side.above, 0))
@@ -170,6 +177,6 @@ class Place:
         return self._shape(side, SIGNS + self.dimension + 1 + 2 * corner + axis)
 
     def _shape(self, side: Side, column: int) -> Value:
-        _, sides, width = self.table.shapes.shape
-        template = f"{{}}[{sides * width} * e + {side.cell * width + column}]"
-        return self.graph.apply(template, self.graph.array(self.table.shapes), level=BY_COLUMN)
+        place = column * self.table.shapes.shape[1] + side.cell
+        shapes = self.graph.array(self.table.shapes)
+        return self.graph.apply(f"{{}}[{place} * rows + e]", shapes, level=BY_COLUMN)

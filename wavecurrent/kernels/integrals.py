@@ -13,7 +13,8 @@ from wavecurrent.kernels import fallback
 from wavecurrent.kernels.algebra import BY_LAYER, Graph, Number, level_of
 from wavecurrent.kernels.elements import Columns, Dof, Part, Place, Point, Side, Unsupported
 from wavecurrent.kernels.halos import add_to_owners
-from wavecurrent.kernels.loops import Loop, Result, Step, compiled
+from wavecurrent.kernels.loops import Step, compiled
+from wavecurrent.kernels.source import Loop, Result
 from wavecurrent.kernels.translation import Translator
 
 # For each type of integral, its table and its sides.
@@ -86,7 +87,7 @@ def _centre(dimension: int) -> Point:
 def _result(place: Place, target: Any, part: Part, dof: Dof, value: Number) -> Result:
     index, operands = place.index(part, dof)
     array = place.graph.array(target.dat[dof.part])
-    return Result(f"{{}}[{index}]", (array, *operands), part.layered, value)
+    return Result(f"{{}}[{index}]", (array, *operands), part.layered, value, part.step)
 
 
 def assembly(form: ufl.Form, target: Any, columns: Columns) -> Step:
@@ -129,7 +130,7 @@ def interpolation(value: Expr, target: Any, columns: Columns) -> Step:
             _result(place, target, part, Dof(0, 0, 0, 0, i), translator.at(value, centre, index))
             for i, index in enumerate(np.ndindex(value.ufl_shape))
         ]
-        kernel = compiled([Loop(place, results, assignment="=")], target.comm)
+        kernel = compiled([Loop(place, results, adds=False)], target.comm)
 
         def run() -> None:
             kernel()

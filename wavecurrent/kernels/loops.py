@@ -1,38 +1,22 @@
-"""Writes loops in C, has PyOP2 compile and cache them, and calls them."""
+"""Has PyOP2 compile and cache loops in C, and calls them."""
 
 import ctypes
 from collections.abc import Callable, Sequence
 from functools import cache
-from math import isfinite
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import petsctools
 from mpi4py import MPI
 from pyop2 import compilation, op2
 
-from wavecurrent.kernels.algebra import BY_COLUMN, BY_LAYER, EVERYWHERE, Number, Value, level_of
-from wavecurrent.kernels.elements import Place, Unsupported
+from wavecurrent.kernels.algebra import Number
+from wavecurrent.kernels.source import Loop, Writer
 
 Step = Callable[[], object]
-
-
-class Result(NamedTuple):
-    """A number that a loop leaves in an array."""
-
-    target: str  # a template
-    operands: tuple[Value, ...]
-    layered: bool  # if not, a value that has layers is summed over them
-    value: Number
-
-
-class Loop(NamedTuple):
-    """A loop over the rows of a table of cells or faces, and over the layers of each."""
-
-    place: Place
-    results: list[Result]
-    between_layers: bool = False
-    assignment: str = "+="
+_TYPES = {"float64": "double", "int64": "long", "int32": "int"}
+LANES = Path(__file__).with_name("lanes.h").read_text()
 
 
 def library(source: str, comm: Any) -> Any:
@@ -44,12 +28,15 @@ def library(source: str, comm: Any) -> Any:
 
 def call(function: Any, *arguments: Any) -> None:
     """Call a function of a `library` with whole numbers and contiguous arrays."""
-    function(
-        *(
-            ctypes.c_void_p(a.ctypes.data) if isinstance(a, np.ndarray) else ctypes.c_long(a)
-            for a in arguments
-        )
-    )
+    function(*c_arguments(*arguments))
+
+
+def c_arguments(*arguments: Any) -> list[Any]:
+    """Whole numbers and contiguous arrays, as C takes them. The arrays must outlive these."""
+    return [
+        ctypes.c_void_p(a.ctypes.data) if isinstance(a, np.ndarray) else ctypes.c_long(a)
+        for a in arguments
+    ]
 
 
 @cache
@@ -72,15 +59,16 @@ def compiled(loops: Sequence[Loop], comm: Any) -> Step:
             owner = arrays.setdefault(id(graph.arrays[value]), graph.arrays[value])
             names[value] = f"a{list(arrays).index(id(owner))}"
         for value in values:  # a load by way of a table may reach another rank's node
-            if value.template.startswith("{}[") and len(value.operands) == 2:
+            if value.is_load and len(value.operands) == 2:
                 owner = graph.arrays[value.operands[0]]  # type: ignore[index]
                 halos |= {id(owner): owner} if isinstance(owner, op2.Dat) else {}
-        bodies += ["{", *_body(loop, number, values, names), "}"]
+        rows = f"const long rows = sizes[{number + 1}];"
+        bodies += ["{", rows, *Writer(loop, values, names).lines(), "}"]
 
     data = [a if isinstance(a, np.ndarray) else a.data_ro for a in arrays.values()]
-    kinds = ["long" if array.dtype == np.int64 else "double" for array in data]
+    kinds = [_TYPES[array.dtype.name] for array in data]
     source = [
-        "#include <math.h>",
+        LANES,
         "void kernel(const long *sizes, void **arrays) {",
         "const long layers = sizes[0];",
         *(f"{kind} *a{i} = arrays[{i}];" for i, kind in enumerate(kinds)),
@@ -103,53 +91,3 @@ def compiled(loops: Sequence[Loop], comm: Any) -> Step:
         kernel(sizes, pointers)
 
     return run
-
-
-def _body(loop: Loop, number: int, values: list[Value], names: dict[Number, str]) -> list[str]:
-    def text(template: str, operands: Sequence[Number]) -> str:
-        return template.format(*(names.get(a) or _literal(a) for a in operands))
-
-    lines: dict[int, list[str]] = {EVERYWHERE: [], BY_COLUMN: [], BY_LAYER: []}
-    for value in values:
-        if value.template.startswith("test"):  # the form is not linear in its test function
-            raise Unsupported
-        if value not in names:
-            names[value] = name = f"t{len(names)}"
-            lines[value.level] += [f"const double {name} = {text(value.template, value.operands)};"]
-
-    layers = f"for (long k = 0; k < layers - {int(loop.between_layers)}; k++)"
-    after, sums = [], []
-    for i, result in enumerate(loop.results):
-        store = f"{text(result.target, result.operands)} {loop.assignment}"
-        computed = text("{}", [result.value])
-        if result.layered and loop.between_layers:  # two turns of the loop add to one number
-            lines[BY_COLUMN].append(f"double s{i}[layers];")
-            lines[BY_LAYER].append(f"s{i}[k] = {computed};")
-            after.append(f"{layers} {store} s{i}[k];")
-        elif result.layered:
-            lines[BY_LAYER].append(f"{store} {computed};")
-        elif level_of(result.value) == BY_LAYER or loop.between_layers:
-            lines[BY_COLUMN].append(f"double s{i} = 0;")
-            lines[BY_LAYER].append(f"s{i} += {computed};")
-            after.append(f"{store} s{i};")
-            sums.append(f" reduction(+:s{i})")
-        else:
-            after.append(f"{store} {computed};")
-    inner = ["#pragma omp simd" + "".join(sums), layers + " {", *lines[BY_LAYER], "}"]
-    apart = not lines[BY_LAYER] and all(len(result.operands) == 1 for result in loop.results)
-    return [
-        *lines[EVERYWHERE],
-        f"const long rows = sizes[{number + 1}];",
-        *(["#pragma omp simd"] if apart else []),
-        "for (long e = 0; e < rows; e++) {",
-        *lines[BY_COLUMN],
-        *(inner if lines[BY_LAYER] else []),
-        *after,
-        "}",
-    ]
-
-
-def _literal(number: Any) -> str:
-    if not isfinite(number):
-        raise Unsupported
-    return f"({float(number)!r})"

@@ -12,7 +12,8 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.kernels.algebra import Number
 from wavecurrent.kernels.elements import Columns, Dof, Place
 from wavecurrent.kernels.integrals import tested
-from wavecurrent.kernels.loops import Loop, Result, compiled
+from wavecurrent.kernels.loops import compiled
+from wavecurrent.kernels.source import Loop, Result
 
 
 class Derivative:

@@ -16,6 +16,8 @@ class Table(NamedTuple):
 
     A side is a cell, turned so that its first face is the one in question. Each corner is
     opposite the face of its own number. A sign is 1 if the element's flux is out of the cell.
+
+    The `shapes` are in Fortran's order, so that a loop fetches only the columns that it reads.
     """
 
     nodes: Any  # the number of the cell, and those of its faces
@@ -50,7 +52,8 @@ def tables_of(base: Any) -> dict[str, Table]:
         parts = area[cell][..., None], length, normals[cell, first] / length, signs[turned]
         shapes = [*parts, corners[turned].reshape(*cell.shape, 2 * count)]
         nodes = np.concatenate([cell[..., None], around[turned]], axis=-1)
-        return Table(np.ascontiguousarray(nodes, np.int64), np.concatenate(shapes, axis=-1))
+        by_columns = np.asfortranarray(np.concatenate(shapes, axis=-1))
+        return Table(np.ascontiguousarray(nodes, np.int64), by_columns)
 
     halves = np.argsort(around.ravel(), kind="stable")
     sides = np.bincount(around.ravel(), minlength=faces.dof_dset.size)[: faces.dof_dset.size]
