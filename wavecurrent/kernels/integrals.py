@@ -12,7 +12,7 @@ from ufl.core.expr import Expr
 from wavecurrent.kernels import fallback
 from wavecurrent.kernels.algebra import BY_LAYER, Graph, Number, level_of
 from wavecurrent.kernels.elements import Columns, Dof, Part, Place, Point, Side, Unsupported
-from wavecurrent.kernels.halos import add_to_owners
+from wavecurrent.kernels.halos import Halos
 from wavecurrent.kernels.loops import Step, compiled
 from wavecurrent.kernels.source import Loop, Result
 from wavecurrent.kernels.translation import Translator
@@ -105,15 +105,15 @@ def assembly(form: ufl.Form, target: Any, columns: Columns) -> Step:
     others = fallback.addition(ufl.Form(left), target, columns) if left else None
     arrays = [dat.data_wo_with_halos for dat in target.dat]
     reaching = any(len(result.operands) > 1 for loop in loops for result in loop.results)
-    shared = list(target.dat) if comm.size > 1 else []
+    shared, halos = list(target.dat) if comm.size > 1 else [], Halos(target.dat)
 
     def run() -> None:
         for array in arrays:
             array.fill(0)
         kernel()
+        if shared and reaching:
+            halos.add_to_owners()
         for dat in shared:
-            if reaching:
-                add_to_owners(dat)
             dat.halo_valid = False
         if others:
             others()

@@ -12,6 +12,7 @@ from mpi4py import MPI
 from pyop2 import compilation, op2
 
 from wavecurrent.kernels.algebra import Number
+from wavecurrent.kernels.halos import Halos
 from wavecurrent.kernels.source import Loop, Writer
 
 Step = Callable[[], object]
@@ -79,15 +80,11 @@ def compiled(loops: Sequence[Loop], comm: Any) -> Step:
     counts = [loops[0].place.columns.layers, *(len(loop.place.table.nodes) for loop in loops)]
     sizes = (ctypes.c_long * len(counts))(*counts)
     pointers = (ctypes.c_void_p * len(data))(*(array.ctypes.data for array in data))
-    shared = list(halos.values()) if comm.size > 1 else []
+    shared = Halos(halos.values()) if halos and comm.size > 1 else None
 
     def run(_: object = arrays) -> None:  # they own the memory that is pointed to
         if shared:
-            stale = [dat for dat in shared if not dat.halo_valid]
-            for dat in stale:
-                dat.global_to_local_begin(op2.READ)
-            for dat in stale:
-                dat.global_to_local_end(op2.READ)
+            shared.refresh()
         kernel(sizes, pointers)
 
     return run
