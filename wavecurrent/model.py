@@ -325,7 +325,7 @@ class Model:
         *,
         ramp: float | str | None = None,
         each_step: bool = False,
-        tolerance: float = 1e-6,
+        tolerance: float | None = None,
         max_iterations: int = 500,
         petsc: Mapping[str, Any] | None = None,
         progress: Callable[[str], None] | None = None,

@@ -58,6 +58,11 @@ def rise_by_volume(excess: Array, rise: Array, min_depth: float) -> Array:
     return np.maximum(rise, excess_for(held / 8, min_depth) - excess)
 
 
+def water_for(excess: Array, min_depth: float) -> Array:
+    """`stored_water`, of an array."""
+    return np.maximum(excess, 4 * min_depth / (3 - np.minimum(excess / min_depth, 1)) ** 2)
+
+
 def excess_for(water: Array, min_depth: float) -> Array:
     """The inverse of `stored_water`."""
     return np.where(water > min_depth, water, min_depth * (3 - 2 * np.sqrt(min_depth / water)))

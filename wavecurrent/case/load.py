@@ -125,15 +125,17 @@ def load_case(path: str | Path, settings: Sequence[str] = ()) -> Case:
         if time and (output.mean_from or 0) >= time.end:
             raise InputError("mean_from must be before time.end", "output.mean_from")
         unsteady = {"if_unsteady": "fail" if top.version == 1 else "mean"}
-        solver = case["solver"].build(sections.Solver, _defaults(Model.solve_steady) | unsteady)
+        usual = _defaults(Model.solve_steady) | unsteady
+        if time and top.version > 1:
+            usual["tolerance"] = None
+        solver = case["solver"].build(sections.Solver, usual)
         if time:
             del case["solver"].resolved["check_stability"], case["solver"].resolved["if_unsteady"]
         mesh, bed, notes = geometry.build(arguments)
         arguments["waves"] = arguments["waves"] and arguments["waves"].on(mesh)
         case["water"].resolved["min_depth"] = arguments["water"].least_depth(arguments["waves"])
         arguments["tracers"], more = build_tracers(case, mesh, arguments["water"].level)
-        usual = {"layers": geometry.layers}
-        layers = case["mesh"].build(sections.Layers, _defaults(Model) | usual)
+        layers = case["mesh"].build(sections.Layers, _defaults(Model) | {"layers": geometry.layers})
         arguments["sides"] = case["mesh"].build(sections.Sides).sides
     arguments |= {"mesh": mesh, "bed": bed, "budget": output.budget, **vars(layers)}
     arguments["start"] = time.start if time else None

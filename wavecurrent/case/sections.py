@@ -226,21 +226,23 @@ class Sides:
 
 @dataclass(frozen=True, kw_only=True)
 class Solver:
-    tolerance: float
+    tolerance: float | None
     max_iterations: int
     check_stability: bool
     if_unsteady: str
     petsc: dict[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        check_number("tolerance", self.tolerance, high=0.1, positive=True)
+        if self.tolerance is not None:
+            check_number("tolerance", self.tolerance, high=0.1, positive=True)
         check_number("max_iterations", self.max_iterations, 1)
         check_choice("if_unsteady", self.if_unsteady, ("mean", "fail"))
 
     @property
     def steady_options(self) -> dict[str, Any]:
         """The arguments of `Model.solve_steady`."""
-        return {key: value for key, value in vars(self).items() if key != "if_unsteady"}
+        given = {key: value for key, value in vars(self).items() if value is not None}
+        return {key: value for key, value in given.items() if key != "if_unsteady"}
 
 
 def _check_positive(**values: float | None) -> None:

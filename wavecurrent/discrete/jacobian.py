@@ -3,6 +3,8 @@
 Each is the derivative of a form with every diagnostic field held fixed.
 """
 
+from pathlib import Path
+
 import numpy as np
 import ufl
 
@@ -10,7 +12,12 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.equations import Block
 from wavecurrent.discrete.system import System
 from wavecurrent.forms.flow import momentum
+from wavecurrent.kernels.loops import call, library
 from wavecurrent.kernels.matrices import Derivative
+
+# The fourth-order damping is up to three times its second-order likeness. A correction with a
+# matrix of under half the true one would overshoot, and grow.
+DAMPING_RATIO = 2.5
 
 
 def block_derivative(block: Block) -> Derivative:
@@ -25,8 +32,7 @@ class CurrentsJacobian:
     """For velocities in m/s, and levels. It has the stiff parts that the diagnostic fields hide:
     drag, first-order advection and lateral mixing. A wall's row is that of the identity.
 
-    The open boundary's part is left to the caller: it is the square of `radiation`, for the depth
-    mean on each face.
+    An open boundary resists the depth mean alone, and so is only in the sums over the layers.
     """
 
     def __init__(self, system: System) -> None:
@@ -36,21 +42,20 @@ class CurrentsJacobian:
         damping = state.drag_rate * grid.at_bed / state.depth * flow
         form = equations.currents + ufl.dot(damping, test) * grid.dx
         form -= momentum.advected_vertically(state, flow)
-        viscosity = momentum.divergence_damping(state) * grid.constant(float(grid.layers > 1))
+        viscosity = momentum.divergence_damping(state) * DAMPING_RATIO
+        viscosity *= grid.constant(float(grid.layers > 1))
         mean, mean_test = space.mean_velocity, space.mean_test
         spreading = space.divergence(flow, mean) * space.divergence(test, mean_test)
         form += viscosity * spreading * grid.dx
-        rules = [rule(state, mean, None) for rule in (momentum.advected, momentum.mixed_laterally)]
+        # The flow that carries the momentum is held fixed: its own change could make the matrix
+        # singular, where the flow stretches faster than a step is long.
+        self._carrier = grid.like(space.function)
+        carried = state.replaced(lagrangian=space.split(self._carrier)[0])
+        rules = [rule(carried, mean, None) for rule in (momentum.advected, momentum.mixed_laterally)]
         form -= grid.face_form(mean_test, lambda *s: rules[0](*s) + rules[1](*s))
-        self.bands = bands = Derivative(form, space.function, grid.columns)
-
-        units = grid.like(space.function)
-        grid.unpack([units], system.unit)
-        *layered, level = (dat.data_ro_with_halos for dat in units.dat)
-        unit = np.concatenate([*layered, level.repeat(grid.layers)]).reshape(-1, grid.layers)
-        layers = np.clip(np.arange(grid.layers) + bands.shifts[:, None], 0, grid.layers - 1)
-        self._factors = unit[bands.rows] * unit[bands.columns[:, None], layers]
-        self._walls = bands.diagonal[unit[bands.owned_lines, 0] == 0]
+        self.bands = Derivative(form, space.function, grid.columns)
+        self._library = library(Path(__file__).with_suffix(".c").read_text(), system.comm)
+        self._find_units(system)
 
         self._tested = grid.like(space.function)
         rate = state.resisted * momentum.radiation_speed(state) / grid.length
@@ -58,15 +63,36 @@ class CurrentsJacobian:
         outflow = weight * ufl.dot(test, grid.normal) * grid.edges
         self._outflow, self._system = grid.assembly(outflow, self._tested), system
 
-    def assemble(self) -> Array:
-        """The values of the `bands`, for the fields as they are."""
-        values = self.bands.assemble()
-        values *= self._factors
-        values[self._walls] = 1
-        return values
+    def _find_units(self, system: System) -> None:
+        """The factors that take the bands to m/s: one for each, and one for each of its layers."""
+        grid, bands = self._grid, self.bands
+        units = grid.like(system.equations.space.function)
+        grid.unpack([units], system.unit)
+        *layered, level = (dat.data_ro_with_halos for dat in units.dat)
+        profile = grid.thickness if grid.dimension == 2 else np.ones(grid.layers)
+        unit = np.concatenate([*(part[:: grid.layers] / profile[0] for part in layered), level])
+        self._factors = unit[bands.rows] * unit[bands.columns]
+        self._walls = bands.diagonal[unit[bands.owned_lines] == 0]
+        shifted = profile[np.clip(np.arange(grid.layers) + np.c_[-1:2], 0, grid.layers - 1)]
+        ones = np.ones(grid.layers)
+        self._profiles = np.array([r * c for r in (ones, profile) for c in (*shifted, ones)])
+        of_column = np.where(bands.layered[bands.columns], bands.shifts + 1, 3)
+        self._kinds = (4 * bands.layered[bands.rows] + of_column).astype(np.int8)
 
-    def radiation(self) -> Array:
-        """For each line of velocities that this rank owns."""
+    def assemble(self) -> tuple[Array, Array]:
+        """For the fields as they are: the values of the `bands`, and their sums over the layers."""
+        grid, function = self._grid, self._system.equations.space.function
+        grid.unpack([self._carrier], grid.pack([function]))
+        values, sums = self.bands.assemble(), np.empty(len(self._factors))
+        scales = self._factors, self._kinds, self._profiles
+        call(self._library.scale_bands, *values.shape, *scales, values, sums)
+        values[self._walls], sums[self._walls] = 1, grid.layers
+        radiation = self._radiation()
+        sums[self.bands.diagonal[: len(radiation)]] += radiation**2
+        return values, sums
+
+    def _radiation(self) -> Array:
+        """The root of an open edge's resistance, for each line of velocities that this rank owns."""
         self._outflow()
         system = self._system
         weights = (self._grid.pack([self._tested]) * system.unit)[system.velocities]

@@ -1,4 +1,4 @@
-"""Keeps a multistep formula from draining a column of more water than it holds."""
+"""Keeps the volume of water through a time step, and some of it in every column."""
 
 import numpy as np
 
@@ -33,6 +33,21 @@ class PositivityLimiter:
         # The film on land may have no neighbour to turn to.
         left *= 1 - system.sum((lacking - share * nearby).sum()) / system.sum(left.sum())
         grid.write(field, (water / 2 + left) / area)
+
+    def balanced_levels(self, x: Array, inverse_step: float) -> Array:
+        """The levels that hold what the fluxes of `x` leave, however roughly it solves the step.
+
+        The fields are those of `x`. What land, or a column that would change by half, cannot take
+        is shared among all the wet ones.
+        """
+        system, grid, state = self._system, self._system.grid, self._system.equations.state
+        water, area, wet_area = system.water(), grid.read(grid.area), system.wet_area()
+        past = grid.read(grid.history[state.stored_water]) * area
+        excess = water - past + grid.read(state.divergence) @ grid.thickness * area / inverse_step
+        taken = excess.clip(-water / 2, water / 2) * (wet_area > 0)
+        rest = system.sum((excess - taken).sum()) / max(system.sum(wet_area.sum()), 1e-300)
+        water = np.maximum(water - taken - rest * wet_area, water / 8)
+        return np.where(wet_area > 0, system.levels_for(water), x[system.levels])
 
     def _of_neighbours(self, values: Array) -> Array:
         grid = self._system.grid

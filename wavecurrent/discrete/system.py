@@ -10,7 +10,7 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.equations import Equations
 from wavecurrent.discrete.updates import Update, run
 from wavecurrent.forms.core.constants import GRAVITY
-from wavecurrent.forms.flow.shoreline import excess_for, rise_by_volume
+from wavecurrent.forms.flow.shoreline import excess_for, rise_by_volume, water_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +54,10 @@ class System:
             so_far = self.groups.get(group, Part((), slice(start, start), []))
             self.groups[group] = self._part((*so_far.names, name), so_far.rows.start)
         self.all = Part(("currents", *self.blocks), slice(0, len(self.scale)), equations.updates)
+        needed = grid.updates.needed_by(equations.currents)
+        self.of_currents = Part(("currents",), self.currents, needed)
         self.all_blocks = self._part((*self.blocks,), self.currents.stop)
 
-        self._typical_volume = typical * self.sum(area.sum()) / self.sum(len(area)) / grid.layers
         self.cell_size = self.sum(grid.read(grid.size).sum()) / self.sum(len(area))
         self.crossing_time = self.cell_size / np.sqrt(GRAVITY * typical)  # of a long wave
         self._tested = {"currents": grid.like(space.function)}
@@ -112,7 +113,7 @@ class System:
         for name in part.names:
             self._assemblies[name]()
         residual = self.grid.pack(self._tested[name] for name in part.names)
-        if part is self.all:
+        if "currents" in part.names:
             residual[self.currents] *= self.unit
         return residual * self.scale[part.rows]
 
@@ -129,15 +130,6 @@ class System:
     def water(self) -> Array:
         """The volume in each column."""
         return self.grid.read(self.equations.state.stored_water) * self.grid.read(self.grid.area)
-
-    def flow(self) -> Array:
-        """The current and the level, scaled to m/s so that their squares sum to the energy."""
-        grid, state = self.grid, self.equations.state
-        depth, area = grid.read(state.stored_water), grid.read(grid.area)
-        rise = grid.read(state.wet) * (grid.read(state.eta) - self.equations.physics.water.level)
-        weight = np.sqrt(np.outer(depth * area, grid.thickness))[..., None]
-        parts = (weight * grid.read(state.cell_u)).ravel(), np.sqrt(GRAVITY * area) * rise
-        return np.concatenate(parts) / np.sqrt(self._typical_volume)
 
     def internal_crossing_time(self) -> float:
         """About the least time in which an internal wave crosses a cell."""
@@ -206,6 +198,11 @@ class System:
         excess = x[self.levels] - self.grid.read(state.bed)
         change[self.levels] = rise_by_volume(excess, change[self.levels], float(state.min_depth))
         return change
+
+    def depths(self, x: Array) -> Array:
+        """The water that each column stores at the levels of `x`, m."""
+        state = self.equations.state
+        return water_for(x[self.levels] - self.grid.read(state.bed), float(state.min_depth))
 
     def levels_for(self, water: Array) -> Array:
         """The levels at which the columns hold these volumes."""

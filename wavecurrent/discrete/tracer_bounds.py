@@ -6,7 +6,6 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.system import System
-from wavecurrent.discrete.updates import run
 
 DRAINING = 4.0  # a column's last water, over that in the formula's past, is taken as at most this
 
@@ -43,7 +42,7 @@ class TracerBounds:
             past = grid.history[equation.unknowns]
             self._tracers.append(_Tracer(self._rows[name], past, equation.gain(), *equation.bounds))
         gains = (tracer.gain for tracer in self._tracers)
-        self._updates = grid.updates.needed_by(*gains, after=system.equations.updates)
+        self._updates = grid.updates.needed_by(*gains)
 
     def hold(self, x: Array) -> None:
         """Widen the bounds to take in `x`, which may come from a run with other ones."""
@@ -71,14 +70,17 @@ class TracerBounds:
             past = (last + share[:, None] * (last - earlier)).clip(tracer.low, tracer.high)
             grid.write(tracer.past, past[..., None])
 
-    def masses(self, now: Level, before: Level, lead: float, step: float) -> list[float]:
-        """What each must hold after a step, given the fields at its end as they are."""
+    def masses(
+        self, x: Array, now: Level, before: Level, lead: float, inverse_step: float
+    ) -> list[float]:
+        """What each must hold after a step that ends at the unknowns `x`."""
         grid, masses = self._system.grid, []
-        run(self._updates)
+        if self._tracers:
+            self._system.update(x, self._updates)
         for tracer in self._tracers:
             last, earlier = (self._mass(self._columns(a.x, tracer), a.water) for a in (now, before))
             gain = self._mass(grid.read(tracer.gain), grid.read(grid.area))
-            masses.append(last + lead * (last - earlier) + step * gain)
+            masses.append(last + lead * (last - earlier) + gain / inverse_step)
         return masses
 
     def restore(self, x: Array, masses: list[float]) -> None:

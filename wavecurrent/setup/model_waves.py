@@ -63,6 +63,11 @@ class ModelWaves:
         """The user's sources of wave energy. Only waves that are solved for can have any."""
         return getattr(self.given, "extra", ())
 
+    @property
+    def every(self) -> float:
+        """The seconds for which a march holds the waves as they are; 0 if it does not."""
+        return getattr(self.given, "every", None) or 0.0
+
     def mean_height(self, domain: Any) -> Array | float:
         """The hrms of the mean energy over the first minutes, for waves `in_groups`, m."""
         return self.given.mean_height(domain)

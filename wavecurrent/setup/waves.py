@@ -24,9 +24,12 @@ SPREAD = 30.0  # degrees, unless one is given
 @dataclass(frozen=True, kw_only=True)
 class _Incident(GivenSea):
     extra: Sequence[Term] = ()  # sources of energy over the density, m3/s3
+    every: float | None = None  # s between their updates in a march; else each step
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.every is not None:
+            check_number("every", self.every, positive=True)
         check_terms("extra", self.extra)
 
     @property

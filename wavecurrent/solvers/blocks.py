@@ -33,6 +33,6 @@ class AssembledInverse:
 def block_inverse(name: str, block: Block, options: Options) -> AssembledInverse | Sweeps:
     """Sweeps where they serve, unless the user has given PETSc options for this block."""
     prefix = f"{block.equation.solver or name}_"
-    if block.equation.swept and not any(key.startswith(prefix) for key in options.given):
+    if block.equation.swept and not options.any_for(prefix):
         return Sweeps(block_derivative(block))
     return AssembledInverse(prefix, block)

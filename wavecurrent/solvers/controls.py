@@ -7,23 +7,31 @@ from typing import Any
 from wavecurrent.base.checks import check_number
 from wavecurrent.base.errors import InputError
 
+STEADY_TOLERANCE = 1e-6
+
 
 @dataclass(frozen=True)
 class Controls:
     """How hard a solver tries, and where it reports."""
 
-    tolerance: float
+    tolerance: float | None  # None leaves it to a march
     max_iterations: int
     petsc: Mapping[str, Any]
     progress: Callable[[str], None] | None
 
     def __post_init__(self) -> None:
-        check_number("solver.tolerance", self.tolerance, high=0.1, positive=True)
+        if self.tolerance is not None:
+            check_number("solver.tolerance", self.tolerance, high=0.1, positive=True)
         check_number("solver.max_iterations", self.max_iterations, 1)
         if not isinstance(self.petsc, Mapping):
             raise InputError('petsc must be a dict, such as {"ksp_monitor": True}', "solver.petsc")
         if self.progress and not callable(self.progress):
             raise InputError("progress must be a function of a line of text, such as print")
+
+    @property
+    def steady_tolerance(self) -> float:
+        """That of a steady solve, such as of the waves that a march starts with."""
+        return self.tolerance or STEADY_TOLERANCE
 
     def say(self, line: str) -> None:
         """Pass on a line of progress."""

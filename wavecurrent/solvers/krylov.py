@@ -31,7 +31,7 @@ class Krylov:
         self.sufficed = True  # whether the last solve converged, or was only to be brief
         try:
             with self.options.inserted():
-                self._currents = TwoLevel(system)
+                self._currents = TwoLevel(system, self.options)
                 self._blocks = {
                     name: block_inverse(name, block, self.options)
                     for name, block in system.equations.blocks.items()
@@ -41,13 +41,13 @@ class Krylov:
             reason = str(error).splitlines()[-1].removeprefix("[0]").strip()
             raise InputError(f"PETSc refused an option: {reason}", "solver.petsc") from error
 
-    def prepare(self, part: Part) -> None:
-        """Build the preconditioner from the fields as they are."""
+    def prepare(self, part: Part, *, by_levels: bool = False) -> None:
+        """Build the preconditioner from the fields as they are; see `TwoLevel.update`."""
         for name in part.names:
             if name in self._blocks:
                 self._blocks[name].update()
             else:
-                self._currents.update()
+                self._currents.update(by_levels=by_levels)
 
     def solve(
         self,
@@ -87,8 +87,7 @@ class Krylov:
         remainder[part.rows] = right.array_r
         if part is system.all:
             currents = system.currents
-            change[currents] = self._currents.solve(remainder[currents] / system.scale[currents])
-            change[currents] *= system.unit != 0
+            change[currents] = self._solve_currents(remainder[currents])
             if system.blocks:
                 others = system.all_blocks
                 remainder[others.rows] -= self._difference(change, part, others)
@@ -106,6 +105,15 @@ class Krylov:
                 part.names, (right[r.start - start : r.stop - start] for r in rows), strict=True
             )
             return np.concatenate([self._solve_block(name, piece) for name, piece in pieces])
+
+    def invert_currents(self, right: Array) -> Array:
+        """The approximate inverse of the currents' equations."""
+        with self.options.inserted():
+            return self._solve_currents(right)
+
+    def _solve_currents(self, right: Array) -> Array:
+        system = self.system
+        return self._currents.solve(right / system.scale[system.currents]) * (system.unit != 0)
 
     def _solve_block(self, name: str, right: Array) -> Array:
         return self._blocks[name].solve(right / self.system.scale[self.system.blocks[name].rows])

@@ -39,3 +39,17 @@ void sweep(long lines, long layers, const long *starts, const long *places, cons
             own[k] = last = own[k] - above[k] * last;
     }
 }
+
+/* Row i of `picked` is the sum of the rows of `values` that the `width` numbers in row i of `rows`
+   name. -1 names none. */
+void pick(long count, long layers, long width, const long *rows, const double *values,
+          float *restrict picked) {
+    for (long i = 0; i < count; i++) {
+        for (long k = 0; k < layers; k++)
+            picked[i * layers + k] = values[rows[i * width] * layers + k];
+        for (long j = 1; j < width; j++)
+            if (rows[i * width + j] >= 0)
+                for (long k = 0; k < layers; k++)
+                    picked[i * layers + k] += values[rows[i * width + j] * layers + k];
+    }
+}

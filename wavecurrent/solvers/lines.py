@@ -34,10 +34,9 @@ class Lines:
 
         # A uniform current sees only the sum of the three bands between two lines.
         pairs = np.unique(rows * count + columns)
-        self._parts = [
-            (np.searchsorted(pairs, (rows * count + columns)[shifts == s]), both[shifts == s])
-            for s in (0, -1, 1)
-        ]
+        self._summed = np.full((len(pairs), 3), -1)
+        self._summed[np.searchsorted(pairs, rows * count + columns), shifts] = both
+        self._summed = np.ascontiguousarray(np.sort(self._summed)[:, ::-1])
         starts = np.searchsorted(pairs // count, np.arange(count + 1))
         self._pairs = _Rows(None, starts, pairs % count)
 
@@ -72,17 +71,20 @@ class Lines:
 
     def update(self, values: Array) -> None:
         """Take the `values` of the bands, which it may change."""
-        sums = np.zeros((len(self._pairs.places), self._layers))
-        for pairs, bands in self._parts:
-            sums[pairs] += values[bands]
-        self._sums = sums.astype(np.float32)  # the sweeps are bound by the speed of memory
+        self._sums = self._picked(values, self._summed)
         parts = self._comm.alltoall([values[sent] for sent in self._sent])
         for (theirs, ours), part in zip(self._received, parts, strict=True):
             values[ours] += part[theirs]
-        self._values = [values[half.bands].astype(np.float32) for half in self._halves]
+        self._values = [self._picked(values, half.bands[:, None]) for half in self._halves]
         self._factors = np.zeros((3 * len(self._owned), self._layers))
         self._factors[self._diagonals[0]] = values[self._diagonals[1]]
         self._call("factorise", len(self._owned), self._factors)
+
+    def _picked(self, values: Array, rows: Any) -> Any:
+        """Sums of some rows, in single precision: the sweeps are bound by the speed of memory."""
+        picked = np.empty((len(rows), self._layers), np.float32)
+        self._call("pick", len(rows), rows.shape[1], rows, values, picked)
+        return picked
 
     def shear(self, forces: Array, mean: Array, thickness: Array) -> Array:
         """A current with this depth mean, which nearly balances the rest of the forces."""

@@ -20,6 +20,14 @@ DEFAULTS = {
     "turbulence_pc_type": "bjacobi",
     **{f"waves_{key}": value for key, value in (_CARRIED | {"ksp_type": "fgmres"}).items()},
     "waves_sub_pc_factor_levels": 2,
+    "mean_ksp_type": "fgmres",
+    "mean_ksp_rtol": 0.0,
+    "mean_ksp_max_it": 8,
+    "momentum_ksp_type": "preonly",
+    "momentum_pc_type": "bjacobi",
+    "level_ksp_type": "preonly",
+    "level_pc_type": "redundant",
+    "level_redundant_pc_factor_mat_ordering_type": "qmd",
     "coarse_ksp_type": "preonly",
     "coarse_pc_type": "lu",
     "coarse_pc_factor_mat_solver_type": "mumps",
@@ -34,6 +42,10 @@ class Options:
     def __init__(self, given: Mapping[str, Any]) -> None:
         self.given = {key.lstrip("-"): value for key, value in given.items()}
         self._unused = set(self.given)
+
+    def any_for(self, *prefixes: str) -> bool:
+        """Whether the user has given an option to any of these solvers."""
+        return any(key.startswith(prefixes) for key in self.given)
 
     @contextmanager
     def inserted(self) -> Iterator[None]:

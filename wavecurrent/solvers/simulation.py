@@ -112,7 +112,7 @@ class Simulation:
             krylov,
             part=system.all,
             forcing=forcing,
-            tolerance=controls.tolerance,
+            tolerance=controls.steady_tolerance,
             max_iterations=controls.max_iterations,
             report=lambda progress: controls.say(ProgressLine.of(keep(progress))),
             adjust=lambda x: system.with_volume(x, volume) if closed else x,
@@ -120,7 +120,7 @@ class Simulation:
 
         def attempt(x: Array, **options: Any) -> Progress:
             first, go_on = iterate(x, **options), lambda last: iterate(last.x, after=last)
-            return keep(settle_slow_fields(krylov, first, controls.tolerance, go_on))
+            return keep(settle_slow_fields(krylov, first, controls.steady_tolerance, go_on))
 
         start = self.x
         progress = attempt(
@@ -177,8 +177,7 @@ class Simulation:
             self.time,
             step=step,
             forcing=forcing,
-            tolerance=controls.tolerance,
-            max_iterations=controls.max_iterations,
+            controls=controls,
             before_step=follow,
         )
         if self._past[0]:
@@ -372,7 +371,7 @@ class Simulation:
             self.x,
             self.system.groups[name],
             forcing=0.001 / self.system.crossing_time,
-            tolerance=max(controls.tolerance, goal),
+            tolerance=max(controls.steady_tolerance, goal),
             max_iterations=100,
             report=lambda now: controls.say(f"{name}, iteration {now.iterations}"),
         )
@@ -382,7 +381,7 @@ class Simulation:
     def _spread_waves(self, krylov: Krylov, controls: Controls, *, steady: bool = True) -> None:
         """Solve for the waves over the water as it is; roughly, if a `steady` solve follows."""
         if any(block.equation.swept for block in self.system.equations.blocks.values()):
-            goal = ROUGH_WAVES if steady else controls.tolerance
+            goal = ROUGH_WAVES if steady else controls.steady_tolerance
             self.x, change = correct_defects(krylov, self.x, self.system.groups["waves"], goal)
             controls.say(f"waves, swept to a change of {change:.0e}")
             if change <= (10 * goal if steady else goal):

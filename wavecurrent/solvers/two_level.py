@@ -7,7 +7,8 @@ from wavecurrent.discrete.jacobian import CurrentsJacobian
 from wavecurrent.discrete.system import System
 from wavecurrent.kernels.matrices import Matrix
 from wavecurrent.solvers.lines import Lines
-from wavecurrent.solvers.options import Inverse
+from wavecurrent.solvers.options import Inverse, Options
+from wavecurrent.solvers.pressure_correction import PressureCorrection
 
 
 class TwoLevel:
@@ -18,23 +19,34 @@ class TwoLevel:
     sweep has no need of it, and leaves continuity exact.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, options: Options) -> None:
         self._system, grid, comm = system, system.grid, system.comm
-        self._coarse = Inverse("coarse_", comm)
+        self._direct = Inverse("coarse_", comm)
         self._jacobian = CurrentsJacobian(system)
         bands = self._jacobian.bands
         numbers = bands.line_numbers
         size = len(bands.owned_lines)
         self._matrix = Matrix(size, numbers[bands.rows], numbers[bands.columns], comm)
+        self._iterative = PressureCorrection(
+            self._matrix.of(np.zeros(len(bands.rows))), system.velocities.stop // grid.layers
+        )
+        self._never_direct = options.any_for("mean_", "momentum_", "level_")
+        self._always_direct = options.any_for("coarse_")
         self._lines = Lines(bands, system.equations.space.function) if grid.layers > 1 else None
 
-    def update(self) -> None:
-        """Take the matrices of the fields as they are."""
-        bands, values = self._jacobian.bands, self._jacobian.assemble()
-        coarse = values @ np.ones(bands.depth)
-        radiation = self._jacobian.radiation()
-        coarse[bands.diagonal[: len(radiation)]] += radiation**2
-        self._coarse.take(self._matrix.of(coarse))
+    def update(self, *, by_levels: bool = False) -> None:
+        """Take the matrices of the fields as they are.
+
+        The first problem is factorised; or, `by_levels`, solved by pressure correction for as long
+        as that converges. The user's options for either solver overrule this.
+        """
+        values, self._sums = self._jacobian.assemble()
+        self._is_direct = not self._never_direct and (self._always_direct or not by_levels)
+        matrix = self._matrix.of(self._sums)
+        if self._is_direct:
+            self._direct.take(matrix)
+        else:
+            self._iterative.update()
         if self._lines:
             self._lines.update(values)
 
@@ -43,7 +55,16 @@ class TwoLevel:
         system, thickness = self._system, self._system.grid.thickness
         forces = right[system.velocities].reshape(-1, len(thickness))
         sums = forces @ np.ones(len(thickness))
-        answer = self._coarse.solve(np.concatenate([sums, right[system.levels]]))
+        answer = self._solve_mean(np.concatenate([sums, right[system.levels]]))
         mean, levels = np.split(answer, [len(forces)])
         flow = self._lines.shear(forces, mean, thickness) if self._lines else mean
         return np.concatenate([flow.ravel(), levels])
+
+    def _solve_mean(self, right: Array) -> Array:
+        if not self._is_direct:
+            answer, converged = self._iterative.solve(right)
+            if converged or self._never_direct:
+                return answer
+            self._is_direct = True
+            self._direct.take(self._matrix.of(self._sums))
+        return self._direct.solve(right)

@@ -1,0 +1,61 @@
+"""The sizes of changes to the current and the level, as they would show on a map."""
+
+import numpy as np
+
+from wavecurrent.base.arrays import Array
+from wavecurrent.discrete.system import System
+from wavecurrent.discrete.updates import fields_in
+
+FULL_WEIGHT = 6.0  # times min_depth: the current in thinner water counts for less
+
+
+class VisibleFlow:
+    """Every cell counts alike, whatever its area or depth: a mesh is fine where its user looks.
+
+    A level counts as the speed of the long wave that it would set off, and dry land not at all.
+    """
+
+    def __init__(self, system: System) -> None:
+        self._system = system
+        (self._face_depth,) = fields_in(system.equations.state.face_depth)
+
+    def wetness(self) -> Array:
+        """From 0 to 1, for each line of velocities, with the fields as they are."""
+        grid, state = self._system.grid, self._system.equations.state
+        depths = [grid.read(self._face_depth), grid.read(state.stored_water)][: 3 - grid.dimension]
+        ratio = np.concatenate(depths) / float(state.min_depth)
+        return np.clip((ratio - 1) / (FULL_WEIGHT - 1), 0, 1)
+
+    def weights(self, wetness: Array) -> Array:
+        """Factors on the currents' unknowns, after which a vector's length is its RMS in m/s."""
+        system = self._system
+        lines = max(system.sum(wetness @ wetness), 1.0)
+        layers = np.sqrt(2 * system.grid.thickness / lines)  # a line has one of two components
+        levels = system.level_to_speed * np.sqrt(3 / 2 / lines)
+        return np.concatenate([np.outer(wetness, layers).ravel(), levels])
+
+    def between(self, earlier: Array, later: Array) -> Array:
+        """The change of the currents' unknowns, with that of the water in place of the level's."""
+        system = self._system
+        change = later[system.currents] - earlier[system.currents]
+        change[system.levels] = system.depths(later) - system.depths(earlier)
+        return change
+
+    def from_rest(self, x: Array) -> Array:
+        """The change to `x` from water that is at rest at its still level."""
+        system = self._system
+        rest = np.zeros(system.currents.stop)
+        rest[system.levels] = system.equations.physics.water.level
+        return self.between(rest, x)
+
+    def size(self, change: Array, weights: Array) -> float:
+        """The RMS of a change, m/s."""
+        weighted = weights * change
+        return float(np.sqrt(self._system.sum(weighted @ weighted)))
+
+    def mean_size(self, change: Array, weights: Array) -> float:
+        """The mean of its modulus, m/s, which the few cells that flood or dry hardly sway."""
+        system = self._system
+        levels = weights[system.levels] ** 2 / system.level_to_speed
+        flow = weights[system.velocities] ** 2 @ np.abs(change[system.velocities]) / np.sqrt(2)
+        return system.sum(flow + levels @ np.abs(change[system.levels]))
