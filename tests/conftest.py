@@ -30,6 +30,7 @@ QUICK = (
     "meshes/test_meshes.py",
     "inputs/test_series.py",
     "inputs/test_spectra.py",
+    "inputs/test_tide_files.py",
     "setup/test_tides_and_rivers.py::test_a_river_runs_down_the_slope_that_its_drag_asks_for",
     "kernels/test_functions.py",
     "kernels/test_kernels.py::test_the_models_own_terms_need_no_fallback",
