@@ -8,12 +8,13 @@ import firedrake as fd
 import numpy as np
 from firedrake.mesh import plex_from_cell_list
 
+from wavecurrent.base.arrays import Array, Indices
 from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.bathymetry.bed import is_gap
 from wavecurrent.meshes.crs import choose_projection, odds_of_degrees, settle_crs, sidecar_crs
 from wavecurrent.meshes.edges import centres
 from wavecurrent.meshes.formats.detect import read_elements
-from wavecurrent.meshes.nearest import tree_of
+from wavecurrent.meshes.nearest import nearest
 from wavecurrent.meshes.projection import Projection
 from wavecurrent.meshes.triangulation import Elements, Triangulation, triangulate
 
@@ -93,6 +94,15 @@ def bed_from_mesh(mesh: fd.MeshGeometry, positive: str | None = None) -> fd.Func
         )
     bed = fd.Function(fd.FunctionSpace(mesh, *(("DG", 0) if on_cells else ("CG", 1))), name="bed")
     at = centres(mesh) if on_cells else mesh.coordinates.dat.data_ro
-    nearest = tree_of(heights[:, :2]).query(at)[1]
-    bed.dat.data[:] = heights[nearest, 2] * (1 if positive == "up" else -1)
+    bed.dat.data[:] = heights[_rows_of(at, heights[:, :2]), 2] * (1 if positive == "up" else -1)
     return bed
+
+
+def _rows_of(places: Array, points: Array) -> Indices:
+    """The nearest of the points to each place. Most places are among them, and need no search."""
+    wanted, known = places @ [1, 1j], points @ [1, 1j]
+    order = np.argsort(known, kind="stable")
+    rows = order[np.searchsorted(known[order], wanted).clip(max=len(known) - 1)]
+    if (others := known[rows] != wanted).any():
+        rows[others] = nearest(points, places[others])[1]
+    return rows

@@ -5,12 +5,16 @@ import ctypes
 import gc
 import os
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 from wavecurrent.cli.console import RANK_VARIABLES, Console
+from wavecurrent.cli.deferred import defer_modules
 
 # A process that no launcher started needs neither Open MPI's daemon nor its search for networks.
 _ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
-_PLOTS = "firedrake.pyplot"  # Firedrake imports it, and so matplotlib, but can do without
+# Firedrake imports these, and with the first matplotlib, but can do without.
+_OPTIONAL = "firedrake.pyplot", "scipy.special"
 _MALLOC_LIMITS = {-1: 256 << 20, -3: 32 << 20}  # bytes: M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
 
 
@@ -19,6 +23,18 @@ def _reuse_freed_memory() -> None:
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         for parameter, limit in _MALLOC_LIMITS.items():
             mallopt(parameter, limit)
+
+
+@contextmanager
+def _hidden(modules: Sequence[str]) -> Iterator[None]:
+    """Within the block, these modules seem not to be installed, unless already imported."""
+    new = [name for name in modules if name not in sys.modules]
+    sys.modules.update(dict.fromkeys(new))  # type: ignore[arg-type]
+    try:
+        yield
+    finally:
+        for name in new:
+            del sys.modules[name]
 
 
 def start_firedrake(console: Console) -> None:
@@ -32,12 +48,12 @@ def start_firedrake(console: Console) -> None:
     os.environ.update(added)
     # PETSc would take our options for its own, and answer SIGTERM with a page of advice.
     arguments, sys.argv = sys.argv, [*sys.argv[:1], "-no_signal_handler"]
-    sys.modules[_PLOTS] = None  # type: ignore[assignment]
+    defer_modules()
     gc.disable()  # imports make many objects and no garbage
     try:
         console.start_mpi()
-        import firedrake  # noqa: F401
-
+        with _hidden(_OPTIONAL):
+            import firedrake  # noqa: F401
         import wavecurrent.cli.run  # noqa: F401
     except ModuleNotFoundError as error:
         raise OSError(f"{error}; solving needs Firedrake, which `make install` sets up") from error
@@ -46,7 +62,6 @@ def start_firedrake(console: Console) -> None:
         gc.set_threshold(20_000)  # and forms make many more
         gc.enable()
         sys.argv = arguments
-        del sys.modules[_PLOTS]
         for name in added:
             del os.environ[name]
     atexit.register(gc.freeze)  # nor need the way out search them

@@ -26,6 +26,10 @@ class Parameter(fd.Constant):
     def __repr__(self) -> str:
         return f"Parameter({self.count():012d})"
 
+    def __float__(self) -> float:
+        """UFL's own way would take a millisecond."""
+        return float(self.dat.data_ro.item())
+
 
 class Fields:
     """Makes fields, and keeps the `updates` of the diagnostic ones."""

@@ -5,7 +5,8 @@ Beyond a side, the coast is taken to go on straight, with the profile that the s
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from wavecurrent.base.arrays import Array, Indices
 from wavecurrent.base.planes import fit_rises
 from wavecurrent.kernels.tables import tables_of
 from wavecurrent.meshes.boundaries import Marked
-from wavecurrent.meshes.nearest import tree_of
+from wavecurrent.meshes.nearest import nearest, tree_of
 
 SEAWARD = 0.45  # the least cosine of the angle between a side and the normal to the coast
 SLANT = 0.03  # the same for the sea's edge, along which a side goes on while that deepens evenly
@@ -28,16 +29,34 @@ ROCK = 0.3  # of the median depth on that line: what stands higher above it does
 DIVISIONS = 2  # of each edge, into the cells of the profile
 
 
-@dataclass(frozen=True, repr=False)
-class Side:
-    """An open side and its profile. Distances are m along `shoreward`, from the outer end."""
+class Profile(NamedTuple):
+    """The bed along a side. Distances are m towards the shore, from the outer end."""
 
-    rows: Indices  # of the mesh's exterior edges, the outermost first
-    shoreward: Array  # the unit normal to the coast
     distances: Array  # of the middles of the edges
     nodes: Array  # of the profile's cells, which end at the first land
     bed: Array  # in those cells
     places: Array  # x and y of those cells, along the side
+
+
+@dataclass(frozen=True, repr=False)
+class Side:
+    """An open side, with the parts of its `Profile`.
+
+    That is measured when a part is first read, which is collective: a tide alone has no use for it.
+    """
+
+    rows: Indices  # of the mesh's exterior edges, the outermost first
+    shoreward: Array  # the unit normal to the coast
+    measure: Callable[[], Profile]
+
+    @cached_property
+    def _profile(self) -> Profile:
+        return self.measure()
+
+    distances = property(attrgetter("_profile.distances"))
+    nodes = property(attrgetter("_profile.nodes"))
+    bed = property(attrgetter("_profile.bed"))
+    places = property(attrgetter("_profile.places"))
 
 
 class _Faces(NamedTuple):
@@ -91,7 +110,8 @@ def find_sides(mesh: Any, marked: Marked, bed: Any, level: float) -> list[Side]:
             along = width * _tangents(shoreward)
             along *= -np.sign(edges.normal[rows].sum(axis=0) @ along)  # into the mesh
             usual = partial(_median_bed, cells, along, mesh.comm)
-            sides.append(_with_profile(marked, centres, rows, shoreward, level, usual))
+            measure = partial(_profile, marked, centres, rows, shoreward, level, usual)
+            sides.append(Side(rows, shoreward, measure))
     return sides
 
 
@@ -131,7 +151,7 @@ def _chains(middles: Array, normals: Array, wanted: Any) -> list[Indices]:
     rows = np.flatnonzero(wanted)
     rows = rows[np.lexsort(middles[rows].T)]
     half = _tangents(normals[rows]) / 2
-    gap, after = tree_of(middles[rows] - half).query(middles[rows] + half)
+    gap, after = nearest(middles[rows] - half, middles[rows] + half)
     after[gap > 1e-3 * np.linalg.norm(half, axis=1)] = -1
     chains = []
     for first in np.setdiff1d(np.arange(len(rows)), after):
@@ -149,7 +169,7 @@ def _inshore_count(depths: Array) -> int:
 
 def _shoreward(faces: _Faces, inshore: Array, width: float, deepest: float, comm: Any) -> Array:
     """The direction of the bed's mean slope, in the shallow water around the points `inshore`."""
-    distance = tree_of(inshore).query(faces.middle)[0]
+    distance = nearest(inshore, faces.middle)[0]
     weight = np.exp(-((distance / (TREND * width)) ** 2)) / (faces.depth + INSHORE * deepest)
     slope = fit_rises(faces.between, faces.rise, weight, comm).slope
     return slope / max(float(np.linalg.norm(slope)), 1e-300)
@@ -196,15 +216,15 @@ def _without_rocks(bed: Array, usual: Array, level: float) -> Array:
     return np.where(is_rock, usual, bed)
 
 
-def _with_profile(
+def _profile(
     marked: Marked,
     centres: Array,
     rows: Indices,
     shoreward: Array,
     level: float,
     usual: Callable[[Array], Array],
-) -> Side:
-    """The side of these edges. `usual` gives the coast's bed in line with each of some places."""
+) -> Profile:
+    """The profile of these edges. `usual` gives the coast's bed in line with some places."""
     from scipy.interpolate import PchipInterpolator
 
     edges = marked.edges
@@ -230,7 +250,7 @@ def _with_profile(
     cells = (nodes[1:] + nodes[:-1]) / 2
     profile = PchipInterpolator(at, columns[0])(cells) if len(at) > 1 else columns[0] + 0 * cells
     places = np.column_stack([np.interp(cells, at, column) for column in columns[1:]])
-    return Side(rows, shoreward, middles - start, nodes, profile, places)
+    return Profile(middles - start, nodes, profile, places)
 
 
 def _spaced(distances: Array, lengths: Array, *values: Array) -> list[Array]:

@@ -13,7 +13,7 @@ _SOURCE = LANES + Path(__file__).with_suffix(".c").read_text()
 
 
 class LineRule(NamedTuple):
-    """A function of `lines.c`, and its last arguments. It treats each component of a field alike."""
+    """A function of `lines.c`, and its last arguments. It treats all components alike."""
 
     name: str
     arguments: tuple[Any, ...] = ()

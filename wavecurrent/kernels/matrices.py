@@ -99,7 +99,7 @@ class Derivative:
     def _results(
         self, place: Place, pairs: list[tuple[Dof, Dof, Number]], slots: Any
     ) -> list[Result]:
-        operands = place.graph.array(self.values), place.graph.array(slots)
+        operands = place.graph.array(self.values), place.graph.array(slots.astype(np.int32))
         depth = "layers" if any(part.layered for part in self._parts) else "1"
         results = []
         for i, (row, column, slope) in enumerate(pairs):

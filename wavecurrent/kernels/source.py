@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cache
 from math import isfinite
 from typing import Any, NamedTuple
 
@@ -133,12 +134,7 @@ class Writer:
             else:
                 pairs = zip(names, value.operands, strict=True)
                 names = [n if level_of(a) == value.level else f"WIDE({n})" for n, a in pairs]
-                if template == SELECT:
-                    template = "CHOOSE({}, {}, {})"
-                elif re.search("[<=>]", template):
-                    template = f"TRUTH({template})"
-                else:
-                    template = re.sub(r"(\w+)\(", r"CALL(\1, ", template)
+                template = _in_lanes(template)
             lines.append(f"const lanes {self._names[value]} = {template.format(*names)};")
         return lines
 
@@ -151,6 +147,16 @@ class Writer:
         if not isfinite(number):
             raise Unsupported
         return f"({float(number)!r})"
+
+
+@cache
+def _in_lanes(template: str) -> str:
+    """The template of an operation, for operands that have lanes."""
+    if template == SELECT:
+        return "CHOOSE({}, {}, {})"
+    if re.search("[<=>]", template):
+        return f"TRUTH({template})"
+    return re.sub(r"(\w+)\(", r"CALL(\1, ", template)
 
 
 def _template(value: Value) -> str:

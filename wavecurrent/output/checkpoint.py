@@ -110,6 +110,7 @@ def write_checkpoint(
         raise ValueError("this result holds no state, so it cannot be a checkpoint")
     disk: Any = None
     file: Any = None
+    stored: dict[str, Any] = {}
 
     def begin() -> None:
         nonlocal disk, file
@@ -129,10 +130,10 @@ def write_checkpoint(
         for name, values in result.state.items():
             shape = (len(grid.cells), *values.shape[1:])
             chunks = (len(grid.cells), *[1] * (values.ndim - 1)) if all(shape) else None
-            file.create_dataset(f"state/{name}", shape, values.dtype, chunks=chunks)
+            stored[name] = file.create_dataset(f"state/{name}", shape, values.dtype, chunks=chunks)
 
     def put(name: str, column: tuple[int, ...], values: Array) -> None:
-        file["state"][name][:, *column] = values
+        stored[name].id.write_direct_chunk((0, *column), values)  # a column is one chunk
         disk.check()
 
     def finish() -> None:

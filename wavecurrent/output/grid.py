@@ -9,7 +9,7 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array, Index
 from wavecurrent.base.errors import InputError
-from wavecurrent.meshes.nearest import tree_of
+from wavecurrent.meshes.nearest import nearest
 
 _ROUND_OFF = 2.0**-30  # positions closer than this fraction of the mesh's extent are the same
 
@@ -42,7 +42,7 @@ class Grid:
         joined = np.arange(len(self.nodes))
         reach = _ROUND_OFF * np.ptp(self.nodes)
         for shift in np.diag(self.period)[self.period > 0]:
-            distance, twin = tree_of(self.nodes).query(self.nodes - shift)
+            distance, twin = nearest(self.nodes, self.nodes - shift)
             joined = np.where(distance < reach, twin, np.arange(len(twin)))[joined]
         return joined
 

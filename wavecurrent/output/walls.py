@@ -6,7 +6,7 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array, Mask
 from wavecurrent.meshes.boundaries import Marked
-from wavecurrent.meshes.nearest import tree_of
+from wavecurrent.meshes.nearest import nearest
 from wavecurrent.meshes.sides import sides_in_water
 from wavecurrent.output.grid import Grid
 
@@ -38,11 +38,11 @@ class Barriers:
         found = {}
         for name, faces in self.faces.items():
             normals = edges.normal[faces] / edges.length[faces, None]
-            distance, nearest = tree_of(edges.middle[faces]).query(centres)
+            distance, face = nearest(edges.middle[faces], centres)
             width = np.ptp(centres @ normals[edges.length[faces].argmax()])
             reach = REACH * min(edges.length[faces].sum(), width)
-            near = distance <= np.maximum(reach, 2 * edges.length[faces][nearest])
-            across = abs((flow * normals[nearest]).sum(axis=1))
+            near = distance <= np.maximum(reach, 2 * edges.length[faces][face])
+            across = abs((flow * normals[face]).sum(axis=1))
             if near.any() and (speed := _fastest(across[near], area[near])) > least:
                 found[name] = speed
         return found

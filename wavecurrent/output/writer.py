@@ -224,7 +224,9 @@ class _Record:
     def put(self, name: str, where: tuple[int, ...], values: Array | float) -> None:
         # A file that is opened again knows a name only in the form that NetCDF stores.
         known = name if name in self.file.variables else unicodedata.normalize("NFC", name)
-        self.file[known][where] = values
+        variable = self.file.variables[known]
+        variable.set_auto_maskandscale(False)  # no field has either, and looking is slow
+        variable[where] = values
 
     def finish(self) -> None:
         self.file.sync()
