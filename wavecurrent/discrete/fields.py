@@ -8,7 +8,9 @@ from typing import Any
 import firedrake as fd
 import numpy as np
 import ufl
+from ufl.algorithms import extract_type
 from ufl.core.expr import Expr
+from ufl.geometry import GeometricQuantity
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.checks import check_layered_mesh
@@ -111,9 +113,18 @@ class Fields:
 
     def by_layer(self, shape: tuple[int, ...] = ()) -> Any:
         """A new field of cell values that are to be the same in every column."""
-        field = self.function(shape, depth_independent=False)
-        self.columns.parts[field] = (Part("layer", True, prod(shape), bool(shape)),)
+        return self.mark_by_layer(self.function(shape, depth_independent=False))
+
+    def mark_by_layer(self, field: Any) -> Any:
+        """Have the kernels read only the first column of a field that is the same in all."""
+        self.columns.parts[field] = (self.columns.parts[field][0]._replace(kind="layer"),)
         return field
+
+    def is_by_layer(self, value: Expr) -> bool:
+        """Whether an expression is the same in every column."""
+        parts = [self.columns.parts.get(field) for field in fields_in(value)]
+        by_layer = all(part and part[0].kind == "layer" for part in parts)
+        return by_layer and not extract_type(value, GeometricQuantity)
 
     def like(self, field: Any) -> Any:
         """A new field in the same space."""

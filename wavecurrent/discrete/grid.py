@@ -156,8 +156,12 @@ class LayeredGrid(Fields):
         return parted(self.diagnose(joined(values)), values)
 
     def fixed(self, *values: Expr) -> list[Expr]:
+        vector = joined(values)
         with self.updates.once():
-            return self.diagnose_all(*values)
+            field = self.diagnose(vector)
+        if not self.is_depth_independent(vector) and self.is_by_layer(vector):
+            self.mark_by_layer(field)
+        return parted(field, values)
 
     def at_interfaces(self, value: Expr) -> Expr:
         return ufl.replace(ufl.as_ufl(value), {self._layer: self._layer_about_top})
