@@ -336,6 +336,7 @@ class Model:
         and, with `each_step`, after every other step too. Without `step`, each step is chosen
         for accuracy. The forcing grows smoothly from time zero to the time `ramp`, which "auto"
         chooses. Without one the start is sudden, and a march that goes on keeps the ramp it had.
+        With a `tolerance`, Newton's method solves each step to that, at several times the cost.
         """
         controls = Controls(tolerance, max_iterations, petsc or {}, progress)
         intervals = list(every) if isinstance(every, Iterable) else [] if every is None else [every]
@@ -348,9 +349,10 @@ class Model:
         if end <= start:
             raise InputError(f"end must be after the time reached, {start:g} s", "time.end")
         self._clock.check_covers(start, end)
+        controls.check_holding(self._physics.waves and self._physics.waves.every)
         self._set_ramp(ramp, end)
         stops = _stops(start, float(end), intervals)
-        results = self._simulation.march(stops, step, controls, each_step=each_step)
+        results = self._simulation.march(stops, float(end), step, controls, each_step=each_step)
         return (self._validity(result) for result in results)
 
     def _set_ramp(self, ramp: float | str | None, end: float) -> None:

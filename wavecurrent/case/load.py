@@ -34,6 +34,7 @@ from wavecurrent.setup.atmosphere import Atmosphere
 from wavecurrent.setup.sea_state import JONSWAP, PEAK_ENHANCEMENT
 from wavecurrent.setup.settings import Initial, Water
 from wavecurrent.setup.wind import Wind
+from wavecurrent.solvers.controls import Controls
 
 EARTH_ROTATION = 7.292115e-5  # rad/s
 _SPECTRUM_KEYS = ("spectrum", "peak_enhancement")
@@ -131,6 +132,8 @@ def load_case(path: str | Path, settings: Sequence[str] = ()) -> Case:
         solver = case["solver"].build(sections.Solver, usual)
         if time:
             del case["solver"].resolved["check_stability"], case["solver"].resolved["if_unsteady"]
+            controls = Controls(solver.tolerance, solver.max_iterations, solver.petsc, None)
+            controls.check_holding(getattr(arguments["waves"], "every", None))
         mesh, bed, notes = geometry.build(arguments)
         arguments["waves"] = arguments["waves"] and arguments["waves"].on(mesh)
         case["water"].resolved["min_depth"] = arguments["water"].least_depth(arguments["waves"])

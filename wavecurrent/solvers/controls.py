@@ -6,6 +6,7 @@ from typing import Any
 
 from wavecurrent.base.checks import check_number
 from wavecurrent.base.errors import InputError
+from wavecurrent.solvers.options import INNER
 
 STEADY_TOLERANCE = 1e-6
 
@@ -32,6 +33,21 @@ class Controls:
     def steady_tolerance(self) -> float:
         """That of a steady solve, such as of the waves that a march starts with."""
         return self.tolerance or STEADY_TOLERANCE
+
+    @property
+    def newton_tolerance(self) -> float | None:
+        """That of each time step, if it or an option of the outer Krylov solver calls for Newton."""
+        has_outer = any(not key.lstrip("-").startswith(INNER) for key in self.petsc)
+        return self.steady_tolerance if has_outer else self.tolerance
+
+    def check_holding(self, every: float | None) -> None:
+        """Refuse to hold the waves for `every` seconds where they are solved with the currents."""
+        if every and self.newton_tolerance:
+            raise InputError(
+                "with solver.tolerance, version = 1 or PETSc's ksp_... options, the waves are "
+                "solved with the currents in each step; remove those, or waves.every",
+                "waves.every",
+            )
 
     def say(self, line: str) -> None:
         """Pass on a line of progress."""

@@ -65,7 +65,8 @@ class HeldMarch:
         simulation = self._model._simulation
         simulation.hold_forcing(True)
         try:
-            yield from islice(simulation.march([end], step, controls, each_step=True), 1, None)
+            results = simulation.march([end], end, step, controls, each_step=True)
+            yield from islice(results, 1, None)
         finally:
             simulation.hold_forcing(False)
 

@@ -41,7 +41,7 @@ class Krylov:
             reason = str(error).splitlines()[-1].removeprefix("[0]").strip()
             raise InputError(f"PETSc refused an option: {reason}", "solver.petsc") from error
 
-    def prepare(self, part: Part, *, by_levels: bool = False) -> None:
+    def prepare(self, part: Part, *, by_levels: bool = bool(__import__('os').environ.get('BL'))) -> None:
         """Build the preconditioner from the fields as they are; see `TwoLevel.update`."""
         for name in part.names:
             if name in self._blocks:

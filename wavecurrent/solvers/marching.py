@@ -47,7 +47,7 @@ class BDF2Stepper:
         self._krylov, self._system = krylov, (system := krylov.system)
         self._fixed, self._forcing = step, forcing
         self._positivity, self._visible = PositivityLimiter(system), VisibleFlow(system)
-        self._corrections = SemiImplicit(krylov, self._visible)
+        self._corrections = SemiImplicit(krylov, self._visible, controls.max_iterations)
         state, updates = system.equations.state, system.grid.updates
         self._of_fluxes = updates.needed_by(state.divergence, state.depth, state.wet)
         self._of_level = updates.needed_by(*system.grid.history, state.face_depth, state.wet)
@@ -142,6 +142,8 @@ class BDF2Stepper:
             self._misfit = system.residual(solved.x, system.all)
             return None
         self.residual, x = solved.residual, solved.x
+        if self._controls.newton_tolerance is None:
+            self._krylov.options.refuse_unused()
         masses = self._tracers.masses(x, *formula)
         system.update(x, self._of_fluxes)
         volume = formula.past(lambda a: a.volume) - system.outflow() / formula.inverse_step
@@ -167,7 +169,7 @@ class BDF2Stepper:
         return guess
 
     def _solve(self, time: float, formula: Formula) -> Solved:
-        tolerance = self._controls.tolerance
+        tolerance = self._controls.newton_tolerance
         if tolerance is not None:
             return self._by_newton(time, formula, tolerance)
         solved = self._by_corrections(time, formula)

@@ -10,6 +10,8 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 
 PREFIX = "wavecurrent_"
+OF_PRESSURE_CORRECTION = "mean_", "momentum_", "level_"
+INNER = (*OF_PRESSURE_CORRECTION, "coarse_", "waves_", "directions_", "turbulence_", "tracers_")
 _CARRIED = {"ksp_type": "bcgs", "ksp_rtol": 0.01, "ksp_max_it": 50, "pc_type": "bjacobi"}
 DEFAULTS = {
     "ksp_type": "fgmres",
@@ -42,6 +44,12 @@ class Options:
     def __init__(self, given: Mapping[str, Any]) -> None:
         self.given = {key.lstrip("-"): value for key, value in given.items()}
         self._unused = set(self.given)
+        if self.any_for("coarse_") and self.any_for(*OF_PRESSURE_CORRECTION):
+            raise InputError(
+                "coarse_... is for the direct solver of the depth-mean flow, and mean_..., "
+                "momentum_... and level_... are for the iterative one; give only one kind",
+                "solver.petsc",
+            )
 
     def any_for(self, *prefixes: str) -> bool:
         """Whether the user has given an option to any of these solvers."""
@@ -66,8 +74,7 @@ class Options:
         if self._unused:
             raise InputError(
                 f"PETSc has no use for the option {min(self._unused)!r}; the Krylov solver takes "
-                "ksp_..., and its blocks take coarse_..., waves_..., "
-                "directions_..., turbulence_... and tracers_...",
+                f"ksp_..., and its blocks take {'..., '.join(INNER)}...",
                 "solver.petsc",
             )
 

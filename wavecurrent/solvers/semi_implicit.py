@@ -43,7 +43,8 @@ class SemiImplicit:
     currents. A block that has stopped changing is left out. The other blocks follow at the end.
     """
 
-    def __init__(self, krylov: Krylov, visible: VisibleFlow) -> None:
+    def __init__(self, krylov: Krylov, visible: VisibleFlow, max_iterations: int) -> None:
+        self._most = min(max_iterations, MOST_CORRECTIONS)
         self._krylov, self._system, self._visible = krylov, krylov.system, visible
         self._updates = cache(self._find_updates)
         self.coupled = self._felt_by_currents()
@@ -92,7 +93,7 @@ class SemiImplicit:
         system, anderson = self._system, Anderson(self._system.comm)
         active, sizes, renew = tuple(names), list[float](), True
         log=[]
-        while len(sizes) < MOST_CORRECTIONS:
+        while len(sizes) < self._most:
             new = self._with_blocks_corrected(x, active, renew=renew)
             change, of_blocks = np.zeros(len(x)), {}
             for name in active:

@@ -232,4 +232,4 @@ class SideTransects:
 
 
 def _quiet(controls: Controls) -> Controls:
-    return replace(controls, progress=None, petsc={}, max_iterations=500)
+    return Controls(controls.newton_tolerance, 500, {}, None)

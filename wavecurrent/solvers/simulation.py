@@ -26,6 +26,7 @@ from wavecurrent.solvers.marching import BDF2Stepper
 from wavecurrent.solvers.options import Options
 from wavecurrent.solvers.slow_fields import settle_slow_fields
 from wavecurrent.solvers.steady import Progress, ProgressLine, correct_defects, pseudo_transient
+from wavecurrent.solvers.time_left import TimeLeft
 
 SECOND_TRY = 20  # iterations: with fewer left, a more viscous start could not come to an end
 ROUGH_WAVES = 1e-3  # the relative change that ends the first sweeps of a steady solve
@@ -192,10 +193,16 @@ class Simulation:
             self._sides.keep()
 
     def march(
-        self, stops: Iterable[float], step: float | None, controls: Controls, *, each_step: bool
+        self,
+        stops: Iterable[float],
+        end: float,
+        step: float | None,
+        controls: Controls,
+        *,
+        each_step: bool,
     ) -> Iterator[Result]:
-        """The results now and at each stop, or after each step."""
-        stepper = self.stepper(step, controls)
+        """The results now and at each stop, of which the last is `end`; or after each step."""
+        stepper, time_left = self.stepper(step, controls), TimeLeft(end)
         self._status, self._stepped = {"converged": True}, False
         self._stepper = stepper
         yield self.result()
@@ -207,6 +214,7 @@ class Simulation:
                         "solved again; for waves that change in time, give them a series"
                     )
                 self._status["converged"] = self._stepped = False
+                start = stepper.time
                 stepper.advance(stop)
                 self.reach(stepper)
                 self._status = {
@@ -218,7 +226,7 @@ class Simulation:
                 if step and stepper.halvings:
                     note = f"the time step was halved {stepper.halvings} times to converge"
                     self._status["notes"] = (note,)
-                controls.say(f"t = {stepper.time:.6g} s, step {stepper.step:.3g} s")
+                controls.say(time_left.line(stepper.time, stepper.time - start))
                 if each_step or stepper.time >= stop:
                     yield self.result()
 

@@ -7,7 +7,7 @@ from wavecurrent.discrete.jacobian import CurrentsJacobian
 from wavecurrent.discrete.system import System
 from wavecurrent.kernels.matrices import Matrix
 from wavecurrent.solvers.lines import Lines
-from wavecurrent.solvers.options import Inverse, Options
+from wavecurrent.solvers.options import OF_PRESSURE_CORRECTION, Inverse, Options
 from wavecurrent.solvers.pressure_correction import PressureCorrection
 
 
@@ -30,7 +30,7 @@ class TwoLevel:
         self._iterative = PressureCorrection(
             self._matrix.of(np.zeros(len(bands.rows))), system.velocities.stop // grid.layers
         )
-        self._never_direct = options.any_for("mean_", "momentum_", "level_")
+        self._never_direct = options.any_for(*OF_PRESSURE_CORRECTION)
         self._always_direct = options.any_for("coarse_")
         self._lines = Lines(bands, system.equations.space.function) if grid.layers > 1 else None
 
