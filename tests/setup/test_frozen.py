@@ -81,4 +81,4 @@ def test_a_users_objects_are_the_same_after_use():
 
 def test_a_changed_copy_reads_its_own_series():
     sea = wc.Open(series=wc.Series([0], {"level": [0.1]}))
-    assert replace(sea, series=wc.Series([0], {"level": [0.4]})).level(0, 0) == 0.4
+    assert replace(sea, series=wc.Series([0], {"level": [0.4]})).records.at(0)["level"] == 0.4

@@ -15,7 +15,7 @@ from wavecurrent.solvers.controls import Controls
 from wavecurrent.solvers.implicit_step import ImplicitStep
 from wavecurrent.solvers.krylov import Krylov
 from wavecurrent.solvers.newton import LARGEST_CHANGE
-from wavecurrent.solvers.semi_implicit import SemiImplicit, Solved
+from wavecurrent.solvers.semi_implicit import Measure, SemiImplicit, Solved
 from wavecurrent.solvers.time_levels import Formula, TimeLevel, trend
 
 LEAST_SPEED = 1e-4  # m/s: the flow that errors are measured against when there is less
@@ -48,6 +48,8 @@ class BDF2Stepper:
         self._fixed, self._forcing = step, forcing
         self._positivity, self._visible = PositivityLimiter(system), VisibleFlow(system)
         self._corrections = SemiImplicit(krylov, self._visible, controls.max_iterations)
+        groups = {system.equations.blocks[name].group for name in self._corrections.coupled}
+        self._is_stiffly_coupled = bool(groups & {"turbulence", "tracers"})
         state, updates = system.equations.state, system.grid.updates
         self._of_fluxes = updates.needed_by(state.divergence, state.depth, state.wet)
         self._of_level = updates.needed_by(*system.grid.history, state.face_depth, state.wet)
@@ -55,6 +57,7 @@ class BDF2Stepper:
         self.step = float(step or step_lengths.first_step(system))
         self.iterations = 0
         self.halvings = 0
+        self._unclosed = 0  # steps that were to be exact, and are not
         self.residual = 0.0
         self._levels = [self._level_at(time, x, None)]
 
@@ -100,13 +103,30 @@ class BDF2Stepper:
         now = self._levels[-1]
         return abs(self._system.sum(now.water.sum()) / now.volume - 1)
 
-    def advance(self, stop: float) -> None:
-        """Take one step, such that a whole number of them reaches `stop`."""
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Warnings about the steps so far."""
+        notes = []
+        if self._fixed and self.halvings:
+            notes.append(f"the time step was halved {self.halvings} times to converge")
+        if self._unclosed:
+            notes.append(
+                f"at {self._unclosed} of the times, the budgets close only roughly; a shorter "
+                "time.step may close them"
+            )
+        return tuple(notes)
+
+    def advance(self, stop: float, exact_from: float = np.inf) -> None:
+        """Take one step, such that a whole number of them reaches `stop`.
+
+        Newton's method finishes a step that reaches `exact_from`, so that its budgets close.
+        """
         system, start = self._system, self.time
         for _ in range(HALVINGS):
             steps = max(1, ceil((stop - start) / self.step - 1e-6))
             step = (stop - start) / steps
-            level = self._step_to(stop if steps == 1 else start + step)
+            time = stop if steps == 1 else start + step
+            level = self._step_to(time, exact=time >= exact_from)
             if level is not None:
                 return self._keep(level)
             self.step = step / 2
@@ -131,12 +151,12 @@ class BDF2Stepper:
             self.step = step_lengths.next_step(*parts, levels, self._strongest)
         self._levels = levels[-3:]
 
-    def _step_to(self, time: float) -> TimeLevel | None:
+    def _step_to(self, time: float, *, exact: bool) -> TimeLevel | None:
         """The level at `time`, or None if the step did not converge."""
         system, formula = self._system, Formula.to(time, self._levels)
         self._before_step(time)
         system.grid.set_time(time)
-        solved = self._solve(time, formula)
+        solved = self._solve(time, formula, exact=exact)
         self.iterations += solved.iterations
         if not solved.converged:
             self._misfit = system.residual(solved.x, system.all)
@@ -168,17 +188,20 @@ class BDF2Stepper:
         guess[system.levels] = system.levels_for(water)
         return guess
 
-    def _solve(self, time: float, formula: Formula) -> Solved:
-        tolerance = self._controls.newton_tolerance
-        if tolerance is not None:
+    def _solve(self, time: float, formula: Formula, *, exact: bool) -> Solved:
+        if tolerance := self._controls.newton_tolerance:
             return self._by_newton(time, formula, tolerance)
         solved = self._by_corrections(time, formula)
-        groups = {self._system.equations.blocks[name].group for name in self._corrections.coupled}
-        if solved.converged or not (self._fixed or groups & {"turbulence", "tracers"}):
-            return solved
         self._prepared_for = 0.0
-        rescued = self._by_newton(time, formula, RESCUE_TOLERANCE)
-        return rescued._replace(iterations=solved.iterations + rescued.iterations)
+        if solved.converged and exact:
+            again = self._by_newton(time, formula, self._controls.steady_tolerance, solved.x)
+            self._unclosed += not again.converged
+        elif not solved.converged and (self._fixed or self._is_stiffly_coupled):
+            again = self._by_newton(time, formula, RESCUE_TOLERANCE)
+        else:
+            return solved
+        iterations = solved.iterations + again.iterations
+        return (again if again.converged else solved)._replace(iterations=iterations)
 
     def _by_corrections(self, time: float, formula: Formula) -> Solved:
         system, visible, now = self._system, self._visible, formula.now
@@ -200,17 +223,20 @@ class BDF2Stepper:
         self._set_step(formula)
         weights = visible.weights(now.wetness)
         flow = max(self._strongest, visible.size(visible.from_rest(guess), weights))
-        solved = self._corrections.solve(guess, weights, flow, held.names if held else ())
+        measure = Measure(weights, flow, thorough=bool(self._fixed))
+        solved = self._corrections.solve(guess, measure, held.names if held else ())
         if solved.converged and is_due:
             self._waves_at = time
         return solved
 
-    def _by_newton(self, time: float, formula: Formula, tolerance: float) -> Solved:
+    def _by_newton(
+        self, time: float, formula: Formula, tolerance: float, guess: Array | None = None
+    ) -> Solved:
         self._set_step(formula)
         newton = ImplicitStep(
             self._krylov,
             self.x,
-            self._guess(self._levels, time),
+            self._guess(self._levels, time) if guess is None else guess,
             tolerance=tolerance,
             max_iterations=self._controls.max_iterations,
             forcing=self._forcing,

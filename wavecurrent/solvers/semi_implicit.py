@@ -17,14 +17,15 @@ from wavecurrent.discrete.visible_flow import VisibleFlow
 from wavecurrent.solvers.anderson import Anderson
 from wavecurrent.solvers.krylov import Krylov
 from wavecurrent.solvers.newton import LARGEST_CHANGE
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
 
-MOST_CORRECTIONS = K("NI",12)  # in a step
-ENOUGH = K("TOL",3e-3)  # the greatest relative change with which the corrections may end
-NEGLIGIBLE = 1e-6  # a relative change that always ends them
+MOST_CORRECTIONS = 12  # in a step
+# Changes are RMS values: of the currents relative to the flow, and of a block in its own units.
+ENOUGH = 3e-3  # the greatest change with which the corrections may end
+NEGLIGIBLE = 1e-7  # a change that always ends them
+PATIENCE = {4: 1e-4, 8: ENOUGH}  # after this many corrections, the change that ends them
+FAST = 0.25  # thorough corrections go on while each is under this share of the last
 SLOW = 0.7  # a correction over this share of the last calls for new matrices
-HOPELESS = 10.0  # a relative change that is still growing beyond this ends the step
+HOPELESS = 10.0  # a change that grows beyond this ends the step
 
 
 class Solved(NamedTuple):
@@ -34,6 +35,14 @@ class Solved(NamedTuple):
     iterations: int
     residual: float  # relative: the last correction, or the residual of Newton's method
     converged: bool
+
+
+class Measure(NamedTuple):
+    """How a step's corrections of the currents are measured."""
+
+    weights: Array  # as `VisibleFlow` gives them
+    flow: float  # m/s: what they are relative to
+    thorough: bool  # whether they go on beyond the formula's error, for as long as that is cheap
 
 
 class SemiImplicit:
@@ -74,53 +83,44 @@ class SemiImplicit:
         second = [update for update in system.of_currents.updates if update.output in stale]
         return [update for update in equations.updates if update in first], second
 
-    def solve(self, guess: Array, weights: Array, flow: float, held: Collection[str]) -> Solved:
-        """A change of the currents has `weights`, and is relative to a `flow` of at least this.
-
-        The `held` blocks stay as they are.
-        """
-        solved = self.correct(guess, [n for n in self.coupled if n not in held], weights, flow)
+    def solve(self, guess: Array, measure: Measure, held: Collection[str]) -> Solved:
+        """The unknowns after the step. The `held` blocks stay as they are. Collective."""
+        solved = self.correct(guess, [name for name in self.coupled if name not in held], measure)
         followers = [name for name in self._followers if name not in held]
         if not (solved.converged and followers):
             return solved
         followed = self.correct(solved.x, followers)
         return solved._replace(x=followed.x, converged=followed.converged)
 
-    def correct(
-        self, x: Array, names: Collection[str], weights: Array | None = None, flow: float = 0.0
-    ) -> Solved:
-        """Solve for some blocks; and for the currents, if they have `weights`. Collective."""
+    def correct(self, x: Array, names: Collection[str], measure: Measure | None = None) -> Solved:
+        """Solve for some blocks, thoroughly; or with the currents, as a `measure` has it."""
         system, anderson = self._system, Anderson(self._system.comm)
         active, sizes, renew = tuple(names), list[float](), True
-        log=[]
-        while len(sizes) < self._most:
+        thorough, flow = measure is None or measure.thorough, measure.flow if measure else 0.0
+        while True:
             new = self._with_blocks_corrected(x, active, renew=renew)
-            change, of_blocks = np.zeros(len(x)), {}
-            for name in active:
-                rows = system.blocks[name].rows
+            change = np.zeros(len(x))
+            for rows in (system.blocks[name].rows for name in active):
                 change[rows] = (new[rows] - x[rows]) / np.sqrt(system.sum(rows.stop - rows.start))
-                of_blocks[name] = np.sqrt(system.sum(change[rows] @ change[rows]))
-            if weights is not None:
+            of_blocks = np.sqrt(system.sum(change @ change))
+            if measure:
                 new = self._with_currents_corrected(new, active, renew=renew)
                 moved = self._visible.between(x, new)
-                flow = flow if sizes else max(flow, self._visible.size(moved, weights))
-                change[system.currents] = weights / flow * moved
+                if not sizes:  # a step from rest has no flow to go by but its own
+                    flow = max(flow, self._visible.size(moved, measure.weights))
+                change[system.currents] = measure.weights / flow * moved
             sizes.append(size := float(np.sqrt(system.sum(change @ change))))
-            log.append(f"{size:.0e}"+"".join(f"/{v:.0e}" for v in of_blocks.values()))
             if not size < (max(HOPELESS, sizes[0]) if sizes[1:] else np.inf):
-                break
-            renew = len(sizes) > 1 and size > SLOW * sizes[-2]
-            mixed = anderson.mixed(new, change)
-            x = new if renew else system.moved(new, mixed - new, system.all)
-            if size <= _goal(sizes[0]) or (size <= ENOUGH and (renew or len(sizes) > K("SOFT",3))):
-                if K("V",0) and system.grid.dimension==2: print("   ",*log)
-                return Solved(x, len(sizes), size, True)
-            if renew:
-                anderson = Anderson(system.comm)
-            if weights is None or K("DROP",1):
-                active = tuple(names) if any(a > _goal(sizes[0]) / 2 for a in of_blocks.values()) else ()
-        if K("V",0): print("   FAILED",*log)
-        return Solved(x, len(sizes), size, False)
+                return Solved(x, len(sizes), size, converged=False)
+            if renew := len(sizes) > 1 and size > SLOW * sizes[-2]:
+                x, anderson = new, Anderson(system.comm)
+            else:
+                x = system.moved(new, anderson.mixed(new, change) - new, system.all)
+            goal = _goal(sizes)
+            if len(sizes) == self._most or size <= goal and not (thorough and _gains_fast(sizes)):
+                return Solved(x, len(sizes), size, converged=size <= goal)
+            if of_blocks <= goal / 2 and not thorough:
+                active = ()
 
     def _with_blocks_corrected(self, x: Array, names: tuple[str, ...], *, renew: bool) -> Array:
         system, krylov = self._system, self._krylov
@@ -147,10 +147,15 @@ class SemiImplicit:
         return x + system.by_volume(x, change)
 
 
-def _goal(first: float) -> float:
+def _goal(sizes: list[float]) -> float:
     """The change that ends the corrections, which is of the order of the formula's own error.
 
-    The `first` is the error of a linear prediction, so of second order in the step, and the
+    The first is the error of a linear prediction, so of second order in the step, and the
     formula's is of third.
     """
-    return float(np.clip(2 * first**1.5, NEGLIGIBLE, ENOUGH))
+    patient = (size for count, size in PATIENCE.items() if len(sizes) >= count)
+    return max([min(2 * sizes[0] ** 1.5, ENOUGH), NEGLIGIBLE, *patient])
+
+
+def _gains_fast(sizes: list[float]) -> bool:
+    return sizes[-1] > NEGLIGIBLE and (len(sizes) == 1 or sizes[-1] < FAST * sizes[-2])

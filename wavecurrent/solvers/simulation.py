@@ -215,17 +215,15 @@ class Simulation:
                     )
                 self._status["converged"] = self._stepped = False
                 start = stepper.time
-                stepper.advance(stop)
+                stepper.advance(stop, (start if each_step else stop) if self._budget else np.inf)
                 self.reach(stepper)
                 self._status = {
                     "converged": True,
                     "iterations": stepper.iterations,
                     "residual": stepper.residual,
                     "volume_error": stepper.volume_error,
+                    "notes": stepper.notes,
                 }
-                if step and stepper.halvings:
-                    note = f"the time step was halved {stepper.halvings} times to converge"
-                    self._status["notes"] = (note,)
                 controls.say(time_left.line(stepper.time, stepper.time - start))
                 if each_step or stepper.time >= stop:
                     yield self.result()
