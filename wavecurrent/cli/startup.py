@@ -5,7 +5,7 @@ import ctypes
 import gc
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from wavecurrent.cli.console import RANK_VARIABLES, Console
@@ -13,8 +13,6 @@ from wavecurrent.cli.deferred import defer_modules
 
 # A process that no launcher started needs neither Open MPI's daemon nor its search for networks.
 _ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
-# Firedrake imports these, and with the first matplotlib, but can do without.
-_OPTIONAL = "firedrake.pyplot", "scipy.special"
 _MALLOC_LIMITS = {-1: 256 << 20, -3: 32 << 20}  # bytes: M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
 
 
@@ -26,15 +24,14 @@ def _reuse_freed_memory() -> None:
 
 
 @contextmanager
-def _hidden(modules: Sequence[str]) -> Iterator[None]:
-    """Within the block, these modules seem not to be installed, unless already imported."""
-    new = [name for name in modules if name not in sys.modules]
-    sys.modules.update(dict.fromkeys(new))  # type: ignore[arg-type]
+def _hidden(module: str) -> Iterator[None]:
+    """Within the block, a module seems not to be installed, unless it is already imported."""
+    sys.modules.setdefault(module, None)  # type: ignore[arg-type]
     try:
         yield
     finally:
-        for name in new:
-            del sys.modules[name]
+        if sys.modules[module] is None:
+            del sys.modules[module]
 
 
 def start_firedrake(console: Console) -> None:
@@ -52,7 +49,10 @@ def start_firedrake(console: Console) -> None:
     gc.disable()  # imports make many objects and no garbage
     try:
         console.start_mpi()
-        with _hidden(_OPTIONAL):
+        # Each of these two can do without the slow module. The first is for Firedrake's elements.
+        with _hidden("scipy.special"):
+            import recursivenodes  # type: ignore[import-untyped]  # noqa: F401
+        with _hidden("firedrake.pyplot"):
             import firedrake  # noqa: F401
         import wavecurrent.cli.run  # noqa: F401
     except ModuleNotFoundError as error:

@@ -7,7 +7,8 @@
 
 #include <math.h>
 
-#if defined __AVX512F__ && !defined __clang__ && __GNUC__ >= 11 && __GLIBC_MINOR__ >= 35
+#if defined __AVX512F__ && __GNUC__ >= 12 && __GLIBC_MINOR__ >= 35 \
+    && !defined __clang__ && !defined __INTEL_COMPILER && !defined __NVCOMPILER
 
 #pragma GCC optimize("no-tree-vectorize")
 #define INLINE static inline __attribute__((always_inline))
@@ -27,7 +28,8 @@ enum { AHEAD = 384 }; /* numbers. The processor does not foresee masked loads by
 #define BLEND(where, yes, no) __builtin_ia32_blendmpd_512_mask(no, yes, where)
 
 #define ACROSS(k, count, ...) \
-  for (long k = 0, left = (count), on; on = left < 8 ? (1 << left) - 1 : ALL, left > 0; k += 8, left -= 8)
+  for (long k = 0, left = (count), on; left > 0 && (on = left < 8 ? (1 << left) - 1 : ALL, 1); \
+       k += 8, left -= 8)
 #define PUT(type, place, value) (*(type *)(place) = keep ? *(type *)(place) + (value) : (value))
 #define LOAD(first, step) load(&(first), step, on)
 #define STORE(first, step, value) store(&(first), step, 0, left, WIDE(value))
@@ -67,7 +69,9 @@ INLINE double TOTAL(lanes a) {
 }
 
 INLINE lanes wide_fabs(mask on, lanes a) { return (lanes)((wholes)a & ~(1ULL << 63)); }
-INLINE lanes wide_sqrt(mask on, lanes a) { return __builtin_ia32_sqrtpd512_mask(a, a, ALL, ROUNDING); }
+INLINE lanes wide_sqrt(mask on, lanes a) {
+  return __builtin_ia32_sqrtpd512_mask(a, a, ALL, ROUNDING);
+}
 INLINE lanes wide_fmin(mask on, lanes a, lanes b) {
   return __builtin_ia32_minpd512_mask(a, b, a, ALL, ROUNDING);
 }
@@ -95,7 +99,8 @@ INLINE lanes wide_exp(mask on, lanes a) {
 #define TAME(a) BLEND(on, a, WIDE(1.0))
 #define GLIBC(name, ...) __attribute__((const)) lanes _ZGVeN8##name(__VA_ARGS__);
 #define UNARY(name) \
-  GLIBC(v_##name, lanes) INLINE lanes wide_##name(mask on, lanes a) { return _ZGVeN8v_##name(TAME(a)); }
+  GLIBC(v_##name, lanes) \
+  INLINE lanes wide_##name(mask on, lanes a) { return _ZGVeN8v_##name(TAME(a)); }
 UNARY(log) UNARY(sinh) UNARY(cosh) UNARY(tanh) UNARY(sin) UNARY(cos)
 GLIBC(vv_pow, lanes, lanes) GLIBC(vv_atan2, lanes, lanes)
 

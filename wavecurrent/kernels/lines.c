@@ -18,7 +18,8 @@ void running_sum(long count, long layers, const double *from, double *to) {
 }
 
 /* From each line, a new one of `length` numbers, which are those in the layers `picks`. */
-void picked(long count, long layers, const double *from, double *to, long length, const long *picks) {
+void picked(long count, long layers, const double *from, double *to,
+            long length, const long *picks) {
   for (long e = 0; e < count; e++)
     for (long i = 0; i < length; i++) to[e * length + i] = from[e * layers + picks[i]];
 }
