@@ -12,11 +12,13 @@ from wavecurrent.forms.closures import mellor_yamada
 from wavecurrent.forms.core import smooth
 from wavecurrent.forms.core.constants import KARMAN
 from wavecurrent.forms.core.state import State
+from wavecurrent.forms.flow import shoreline
 from wavecurrent.forms.waves.wave_friction import wave_stress
 
 REFERENCE_HEIGHT = 0.025  # of the depth; or the middle of the lowest layer, if that is higher
 LEAST_SPEED = 0.002  # m/s
 STIRRING = 0.02  # m/s: the bed mixes the water at least as a current this fast would
+FILM = 3.0  # times min_depth: in thinner water, the drag outweighs all else
 LEAST_HEIGHT_RATIO = 3.0  # z_m / z0 levels off here
 
 
@@ -133,3 +135,13 @@ def bed_stress(state: State, law: DragLaw) -> list[Expr]:
         rates = [grid.at_height(rate, REFERENCE_HEIGHT) for rate in rates]
     rate, stirred = rates
     return grid.diagnose_all(rate, rate * current, stirred * speeds[1] + 1e-12)
+
+
+def film_stiffness(state: State) -> Expr:
+    """What a preconditioner adds to the drag's rate in a film of water, m/s.
+
+    A quadratic stress changes at twice its rate, which near rest is also far too low a guess.
+    """
+    speed = smooth.norm(state.grid.at_height(state.cell_u, REFERENCE_HEIGHT), STIRRING)
+    thin = 1 - shoreline.wetness(state.eta - state.bed, FILM * state.min_depth)
+    return thin * state.stirred_stress / speed

@@ -45,15 +45,15 @@ def face_depth(eta: Expr, bed: Expr, min_depth: Expr) -> Expr:
 
 
 def rise_by_volume(excess: Array, rise: Array, min_depth: float) -> Array:
-    """The rise that stores the water which `rise` would, if the film's slope held.
+    """A `rise` of Newton's method on the level, cut down where it would flood or drain a column.
 
-    Newton's method on the level would flood a cell to many times its depth. A fall leaves at
-    least an eighth of the water.
+    It would flood one to many times its depth. Beyond `min_depth`, it keeps only the water that
+    it would store if the film's slope held. A fall leaves at least an eighth of the water.
     """
     below = 3 - np.minimum(excess / min_depth, 1)
     water = 4 / below**2 * (min_depth + 2 * np.maximum(rise, 0) / below)
-    flooding = (excess < min_depth) & (rise > 0)
-    rise = np.where(flooding, excess_for(water, min_depth) - excess, rise)
+    most = np.maximum(water, min_depth) - excess
+    rise = np.where(excess < min_depth, np.minimum(rise, most), rise)
     held = np.maximum(4 * min_depth / below**2, excess)
     return np.maximum(rise, excess_for(held / 8, min_depth) - excess)
 

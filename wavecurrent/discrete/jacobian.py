@@ -11,6 +11,7 @@ import ufl
 from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.equations import Block
 from wavecurrent.discrete.system import System
+from wavecurrent.forms.closures import drag
 from wavecurrent.forms.flow import momentum
 from wavecurrent.kernels.loops import call, library
 from wavecurrent.kernels.matrices import Derivative
@@ -39,7 +40,7 @@ class CurrentsJacobian:
         equations = system.equations
         self._grid, grid, state = equations.grid, equations.grid, equations.state
         space, test, flow = equations.space, state.test, state.lagrangian
-        damping = state.drag_rate * grid.at_bed / state.depth * flow
+        damping = (state.drag_rate + drag.film_stiffness(state)) * grid.at_bed / state.depth * flow
         form = equations.currents + ufl.dot(damping, test) * grid.dx
         form -= momentum.advected_vertically(state, flow)
         viscosity = momentum.divergence_damping(state) * DAMPING_RATIO

@@ -34,6 +34,13 @@ class VisibleFlow:
         levels = system.level_to_speed * np.sqrt(3 / 2 / lines)
         return np.concatenate([np.outer(wetness, layers).ravel(), levels])
 
+    def hold_dry(self, guess: Array, x: Array, wetness: Array) -> None:
+        """Where `x` is dry, or nearly, bring a `guess` at its next value back to it."""
+        system, state = self._system, self._system.equations.state
+        is_wet = system.depths(x) > float(state.min_depth)
+        shares = np.concatenate([wetness.repeat(system.grid.layers), is_wet])
+        guess[system.currents] += (1 - shares) * (x - guess)[system.currents]
+
     def between(self, earlier: Array, later: Array) -> Array:
         """The change of the currents' unknowns, with that of the water in place of the level's."""
         system = self._system

@@ -207,6 +207,7 @@ class BDF2Stepper:
         system, visible, now = self._system, self._visible, formula.now
         # A parabola would amplify what the corrections leave of stiff modes, step after step.
         guess = self._guess(self._levels[-2:], time)
+        visible.hold_dry(guess, now.x, now.wetness)
         waves, every = system.equations.physics.waves, 0.0
         held = system.groups["waves"] if waves and (every := waves.every) else None
         interval = time - self._waves_at

@@ -64,7 +64,10 @@ class PressureCorrection:
         """The solution, and whether it is within the tolerance."""
         self._right.array[:] = right * self._scale.array_r
         self.apply(None, self._right, self._answer)
-        self._outer.setTolerances(atol=TOLERANCE * self._vectors[0].norm())
+        estimate = self._vectors[0].norm()
+        if not estimate < np.inf:
+            return np.full_like(right, np.nan), True
+        self._outer.setTolerances(atol=TOLERANCE * estimate)
         self._outer.solve(self._right, self._answer)
         return self._answer.array_r.copy(), self._outer.is_converged
 

@@ -17,7 +17,6 @@ from wavecurrent.discrete.visible_flow import VisibleFlow
 from wavecurrent.solvers.anderson import Anderson
 from wavecurrent.solvers.krylov import Krylov
 from wavecurrent.solvers.newton import LARGEST_CHANGE
-
 MOST_CORRECTIONS = 12  # in a step
 # Changes are RMS values: of the currents relative to the flow, and of a block in its own units.
 ENOUGH = 3e-3  # the greatest change with which the corrections may end
@@ -25,6 +24,7 @@ NEGLIGIBLE = 1e-7  # a change that always ends them
 PATIENCE = {4: 1e-4, 8: ENOUGH}  # after this many corrections, the change that ends them
 FAST = 0.25  # thorough corrections go on while each is under this share of the last
 SLOW = 0.7  # a correction over this share of the last calls for new matrices
+FLOODING = 0.6  # so does this change in the logarithm of any column's water
 HOPELESS = 10.0  # a change that grows beyond this ends the step
 
 
@@ -112,7 +112,10 @@ class SemiImplicit:
             sizes.append(size := float(np.sqrt(system.sum(change @ change))))
             if not size < (max(HOPELESS, sizes[0]) if sizes[1:] else np.inf):
                 return Solved(x, len(sizes), size, converged=False)
-            if renew := len(sizes) > 1 and size > SLOW * sizes[-2]:
+            if renew:
+                depths = system.depths(x)
+            is_slow = len(sizes) > 1 and size > max(SLOW * sizes[-2], ENOUGH / 3)
+            if renew := is_slow or system.max(np.log(system.depths(new) / depths)) > FLOODING:
                 x, anderson = new, Anderson(system.comm)
             else:
                 x = system.moved(new, anderson.mixed(new, change) - new, system.all)

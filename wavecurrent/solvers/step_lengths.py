@@ -8,12 +8,10 @@ from wavecurrent.discrete.system import System
 from wavecurrent.discrete.tracer_bounds import TracerBounds
 from wavecurrent.discrete.visible_flow import VisibleFlow
 from wavecurrent.solvers.time_levels import TimeLevel, trend
-import os
-K=lambda n,d: type(d)(os.environ.get(n,d))
 
-STEP_ERROR = K("SE",4e-4)  # the mean error that a step may make, relative to the strongest flow so far
+STEP_ERROR = 1e-3  # the mean error that a step may make, relative to the strongest flow so far
 TRACER_ERROR = 2e-3  # the error that it may make in a tracer, relative to the tracer's variation
-RAMP_STEPS = 12  # over a smooth start, at most
+RAMP_STEPS = 16  # over a smooth start, at most
 INTERNAL_CROSSINGS = 4  # in a step, at most: the preconditioner knows no internal waves
 
 
