@@ -1,9 +1,10 @@
 """Conservation of volume, which the current and the Stokes drift carry together."""
 
-from ufl import avg, dot, tr
+from ufl import Form, avg, dot, jump, max_value, tr
 from ufl.constantvalue import Zero
 from ufl.core.expr import Expr
 
+from wavecurrent.forms.core import smooth
 from wavecurrent.forms.core.grid import FaceRule
 from wavecurrent.forms.core.state import State
 from wavecurrent.forms.core.terms import TENDENCY, Label, LabelledTerm
@@ -12,6 +13,7 @@ from wavecurrent.forms.flow import shoreline
 # On the way to a steady state the level has this share of its inertia. The set-up then forms at
 # once, with no seiche, and the shoreline need not creep up the beach by a cell in each iteration.
 PSEUDO_STORAGE = 0.01
+STEEP_FRONT = 0.5  # the jump of the level across a face, over the depth there
 
 
 def face_depth(state: State, eta: Expr) -> Expr:
@@ -64,6 +66,27 @@ def continuity(state: State, eta: Expr, test: Expr) -> list[LabelledTerm]:
         label = Label.SOURCE if name == "rain" else Label.SOURCE | Label.USER
         terms.append(LabelledTerm(name, label, test * source * grid.dx_cell))
     return terms
+
+
+def upwind_divergence(state: State, carrier: Expr, eta: Expr, test: Expr) -> Form:
+    """A likeness of the fluxes' form, whose derivative preconditions them.
+
+    A face deepens with the cell that it fills, which at a steep front makes the matrix singular.
+    So there its depth follows only the cell that the velocity `carrier` leaves.
+    """
+    grid, held = state.grid, state.face_depth
+    water = shoreline.stored_water(eta - state.bed, state.min_depth)
+    steep = smooth.step(abs(jump(state.eta)) / (STEEP_FRONT * held))
+    depth = steep * held + (1 - steep) * face_depth(state, eta)
+
+    def leaving(side: str) -> Expr:
+        speed = max_value(dot(carrier(side), grid.normal(side)), 0)
+        return steep * speed * held * (water / state.stored_water - 1)(side)
+
+    def flux(side: str, other: str) -> Expr:
+        return outflow(state, depth)(side, other) + leaving(side) - leaving(other)
+
+    return grid.face_form(test, flux, edge_outflow(state, water))
 
 
 def layer_divergence(state: State) -> Expr:

@@ -12,7 +12,8 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.equations import Block
 from wavecurrent.discrete.system import System
 from wavecurrent.forms.closures import drag
-from wavecurrent.forms.flow import momentum
+from wavecurrent.forms.core.terms import Label, residual_of
+from wavecurrent.forms.flow import continuity, momentum
 from wavecurrent.kernels.loops import call, library
 from wavecurrent.kernels.matrices import Derivative
 
@@ -41,7 +42,8 @@ class CurrentsJacobian:
         self._grid, grid, state = equations.grid, equations.grid, equations.state
         space, test, flow = equations.space, state.test, state.lagrangian
         damping = (state.drag_rate + drag.film_stiffness(state)) * grid.at_bed / state.depth * flow
-        form = equations.currents + ufl.dot(damping, test) * grid.dx
+        storage = [term for term in equations.continuity if Label.ADVECTION not in term.label]
+        form = residual_of([*equations.momentum, *storage]) + ufl.dot(damping, test) * grid.dx
         form -= momentum.advected_vertically(state, flow)
         viscosity = momentum.divergence_damping(state) * DAMPING_RATIO
         viscosity *= grid.constant(float(grid.layers > 1))
@@ -52,8 +54,11 @@ class CurrentsJacobian:
         # singular, where the flow stretches faster than a step is long.
         self._carrier = grid.like(space.function)
         carried = state.replaced(lagrangian=space.split(self._carrier)[0])
-        rules = [rule(carried, mean, None) for rule in (momentum.advected, momentum.mixed_laterally)]
+        rules = [
+            rule(carried, mean, None) for rule in (momentum.advected, momentum.mixed_laterally)
+        ]
         form -= grid.face_form(mean_test, lambda *s: rules[0](*s) + rules[1](*s))
+        form += continuity.upwind_divergence(state, carried.lagrangian, space.eta, space.eta_test)
         self.bands = Derivative(form, space.function, grid.columns)
         self._library = library(Path(__file__).with_suffix(".c").read_text(), system.comm)
         self._find_units(system)

@@ -199,6 +199,17 @@ class System:
         change[self.levels] = rise_by_volume(excess, change[self.levels], float(state.min_depth))
         return change
 
+    def support_water_table(self, x: Array, start: Array) -> None:
+        """Keep the levels of `x` on land from falling far under `start`, and under all the water.
+
+        A film holds too little for its balance to matter, but a deep table would drive a current.
+        """
+        state, levels = self.equations.state, x[self.levels]
+        least = float(state.min_depth)
+        wet = levels[levels - self.grid.read(state.bed) > least]
+        lowest = self.comm.allreduce(float(wet.min(initial=np.inf)), MPI.MIN)
+        np.maximum(levels, np.minimum(start[self.levels], lowest) - least, out=levels)
+
     def depths(self, x: Array) -> Array:
         """The water that each column stores at the levels of `x`, m."""
         state = self.equations.state

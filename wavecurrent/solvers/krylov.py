@@ -41,13 +41,13 @@ class Krylov:
             reason = str(error).splitlines()[-1].removeprefix("[0]").strip()
             raise InputError(f"PETSc refused an option: {reason}", "solver.petsc") from error
 
-    def prepare(self, part: Part, *, by_levels: bool = bool(__import__('os').environ.get('BL'))) -> None:
-        """Build the preconditioner from the fields as they are; see `TwoLevel.update`."""
+    def prepare(self, part: Part) -> None:
+        """Build the preconditioner from the fields as they are."""
         for name in part.names:
             if name in self._blocks:
                 self._blocks[name].update()
             else:
-                self._currents.update(by_levels=by_levels)
+                self._currents.update()
 
     def solve(
         self,

@@ -122,11 +122,11 @@ class BDF2Stepper:
         Newton's method finishes a step that reaches `exact_from`, so that its budgets close.
         """
         system, start = self._system, self.time
-        for _ in range(HALVINGS):
+        for halved in range(HALVINGS):
             steps = max(1, ceil((stop - start) / self.step - 1e-6))
             step = (stop - start) / steps
             time = stop if steps == 1 else start + step
-            level = self._step_to(time, exact=time >= exact_from)
+            level = self._step_to(time, halved, exact=time >= exact_from)
             if level is not None:
                 return self._keep(level)
             self.step = step / 2
@@ -151,12 +151,12 @@ class BDF2Stepper:
             self.step = step_lengths.next_step(*parts, levels, self._strongest)
         self._levels = levels[-3:]
 
-    def _step_to(self, time: float, *, exact: bool) -> TimeLevel | None:
+    def _step_to(self, time: float, halved: int, *, exact: bool) -> TimeLevel | None:
         """The level at `time`, or None if the step did not converge."""
         system, formula = self._system, Formula.to(time, self._levels)
         self._before_step(time)
         system.grid.set_time(time)
-        solved = self._solve(time, formula, exact=exact)
+        solved = self._solve(time, formula, halved, exact=exact)
         self.iterations += solved.iterations
         if not solved.converged:
             self._misfit = system.residual(solved.x, system.all)
@@ -188,7 +188,7 @@ class BDF2Stepper:
         guess[system.levels] = system.levels_for(water)
         return guess
 
-    def _solve(self, time: float, formula: Formula, *, exact: bool) -> Solved:
+    def _solve(self, time: float, formula: Formula, halved: int, *, exact: bool) -> Solved:
         if tolerance := self._controls.newton_tolerance:
             return self._by_newton(time, formula, tolerance)
         solved = self._by_corrections(time, formula)
@@ -196,7 +196,7 @@ class BDF2Stepper:
         if solved.converged and exact:
             again = self._by_newton(time, formula, self._controls.steady_tolerance, solved.x)
             self._unclosed += not again.converged
-        elif not solved.converged and (self._fixed or self._is_stiffly_coupled):
+        elif not solved.converged and (self._fixed or self._is_stiffly_coupled or halved > 1):
             again = self._by_newton(time, formula, RESCUE_TOLERANCE)
         else:
             return solved

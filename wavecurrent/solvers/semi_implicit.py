@@ -17,6 +17,7 @@ from wavecurrent.discrete.visible_flow import VisibleFlow
 from wavecurrent.solvers.anderson import Anderson
 from wavecurrent.solvers.krylov import Krylov
 from wavecurrent.solvers.newton import LARGEST_CHANGE
+
 MOST_CORRECTIONS = 12  # in a step
 # Changes are RMS values: of the currents relative to the flow, and of a block in its own units.
 ENOUGH = 3e-3  # the greatest change with which the corrections may end
@@ -65,7 +66,8 @@ class SemiImplicit:
         forms, felt = [equations.currents], dict[str, None]()
         while forms:
             form = forms.pop()
-            read = fields_in(form).union(*(u.inputs for u in equations.grid.updates.needed_by(form)))
+            updates = equations.grid.updates.needed_by(form)
+            read = fields_in(form).union(*(update.inputs for update in updates))
             for name, (equation, *_) in equations.blocks.items():
                 if equation.unknowns in read and name not in felt:
                     felt[name] = None
@@ -95,7 +97,7 @@ class SemiImplicit:
     def correct(self, x: Array, names: Collection[str], measure: Measure | None = None) -> Solved:
         """Solve for some blocks, thoroughly; or with the currents, as a `measure` has it."""
         system, anderson = self._system, Anderson(self._system.comm)
-        active, sizes, renew = tuple(names), list[float](), True
+        start, active, sizes, renew = x, tuple(names), list[float](), True
         thorough, flow = measure is None or measure.thorough, measure.flow if measure else 0.0
         while True:
             new = self._with_blocks_corrected(x, active, renew=renew)
@@ -119,6 +121,7 @@ class SemiImplicit:
                 x, anderson = new, Anderson(system.comm)
             else:
                 x = system.moved(new, anderson.mixed(new, change) - new, system.all)
+            system.support_water_table(x, start)
             goal = _goal(sizes)
             if len(sizes) == self._most or size <= goal and not (thorough and _gains_fast(sizes)):
                 return Solved(x, len(sizes), size, converged=size <= goal)
@@ -143,7 +146,7 @@ class SemiImplicit:
         system.update(x, self._updates(after)[1])
         residual = system.reassemble(system.of_currents)
         if renew:
-            self._krylov.prepare(system.of_currents, by_levels=True)
+            self._krylov.prepare(system.of_currents)
         change = np.zeros(len(x))
         change[system.currents] = self._krylov.invert_currents(-residual)
         system.shorten_velocities(change, 2 * LARGEST_CHANGE)

@@ -16,7 +16,10 @@ class TwoLevel:
 
     The first problem holds the gravity waves, which couple the whole mesh. What is left is stiff
     only within a column. The level pushes on the depth mean alone, and feels nothing else, so the
-    sweep has no need of it, and leaves continuity exact.
+    sweep has no need of it, and leaves continuity as it was.
+
+    The first is solved by pressure correction, or factorised if that does not converge. The user's
+    options for either solver choose that one.
     """
 
     def __init__(self, system: System, options: Options) -> None:
@@ -34,14 +37,10 @@ class TwoLevel:
         self._always_direct = options.any_for("coarse_")
         self._lines = Lines(bands, system.equations.space.function) if grid.layers > 1 else None
 
-    def update(self, *, by_levels: bool = False) -> None:
-        """Take the matrices of the fields as they are.
-
-        The first problem is factorised; or, `by_levels`, solved by pressure correction for as long
-        as that converges. The user's options for either solver overrule this.
-        """
+    def update(self) -> None:
+        """Take the matrices of the fields as they are."""
         values, self._sums = self._jacobian.assemble()
-        self._is_direct = not self._never_direct and (self._always_direct or not by_levels)
+        self._is_direct = self._always_direct
         matrix = self._matrix.of(self._sums)
         if self._is_direct:
             self._direct.take(matrix)
