@@ -349,7 +349,7 @@ class Model:
         if end <= start:
             raise InputError(f"end must be after the time reached, {start:g} s", "time.end")
         self._clock.check_covers(start, end)
-        controls.check_holding(self._physics.waves and self._physics.waves.every)
+        controls.check_holding(self._physics.waves.every if self._physics.waves else None)
         self._set_ramp(ramp, end)
         stops = _stops(start, float(end), intervals)
         results = self._simulation.march(stops, float(end), step, controls, each_step=each_step)

@@ -5,14 +5,12 @@ import ctypes
 import gc
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from wavecurrent.cli.console import RANK_VARIABLES, Console
-from wavecurrent.cli.deferred import defer_modules
 
 # A process that no launcher started needs neither Open MPI's daemon nor its search for networks.
 _ALONE = {"OMPI_MCA_ess_singleton_isolated": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self"}
+_PLOTS = "firedrake.pyplot"  # Firedrake imports it, and so matplotlib, but can do without
 _MALLOC_LIMITS = {-1: 256 << 20, -3: 32 << 20}  # bytes: M_TRIM_THRESHOLD and M_MMAP_THRESHOLD
 
 
@@ -21,17 +19,6 @@ def _reuse_freed_memory() -> None:
     if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
         for parameter, limit in _MALLOC_LIMITS.items():
             mallopt(parameter, limit)
-
-
-@contextmanager
-def _hidden(module: str) -> Iterator[None]:
-    """Within the block, a module seems not to be installed, unless it is already imported."""
-    sys.modules.setdefault(module, None)  # type: ignore[arg-type]
-    try:
-        yield
-    finally:
-        if sys.modules[module] is None:
-            del sys.modules[module]
 
 
 def start_firedrake(console: Console) -> None:
@@ -45,15 +32,12 @@ def start_firedrake(console: Console) -> None:
     os.environ.update(added)
     # PETSc would take our options for its own, and answer SIGTERM with a page of advice.
     arguments, sys.argv = sys.argv, [*sys.argv[:1], "-no_signal_handler"]
-    defer_modules()
+    sys.modules[_PLOTS] = None  # type: ignore[assignment]
     gc.disable()  # imports make many objects and no garbage
     try:
         console.start_mpi()
-        # Each of these two can do without the slow module. The first is for Firedrake's elements.
-        with _hidden("scipy.special"):
-            import recursivenodes  # type: ignore[import-untyped]  # noqa: F401
-        with _hidden("firedrake.pyplot"):
-            import firedrake  # noqa: F401
+        import firedrake  # noqa: F401
+
         import wavecurrent.cli.run  # noqa: F401
     except ModuleNotFoundError as error:
         raise OSError(f"{error}; solving needs Firedrake, which `make install` sets up") from error
@@ -62,6 +46,7 @@ def start_firedrake(console: Console) -> None:
         gc.set_threshold(20_000)  # and forms make many more
         gc.enable()
         sys.argv = arguments
+        del sys.modules[_PLOTS]
         for name in added:
             del os.environ[name]
     atexit.register(gc.freeze)  # nor need the way out search them

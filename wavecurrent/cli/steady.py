@@ -66,7 +66,7 @@ def answer(case: Case, model: Model, console: Console) -> Result:
         return model.solve_steady(**options, progress=progress)
     except SolveError as error:
         last, cause = model.result(), cause_of(error)
-        is_unstable = last.residual <= solver.tolerance and "unstable" in cause
+        is_unstable = last.residual <= options["tolerance"] and "unstable" in cause
         is_cut_short = "max_iterations" in given and last.iterations >= solver.max_iterations
         if last.converged:
             raise
@@ -151,7 +151,7 @@ def _solve_alike(case: Case, fine: Result, console: Console) -> Result:
     model, solver = case.model(), case.solver
     try:
         steady = model.solve_steady(
-            tolerance=max(solver.tolerance, 1e-4),
+            tolerance=max(solver.tolerance or 0, 1e-4),
             max_iterations=min(solver.max_iterations, COARSE_ITERATIONS),
             petsc=solver.petsc,
             progress=progress,

@@ -98,7 +98,7 @@ class CurrentsJacobian:
         return values, sums
 
     def _radiation(self) -> Array:
-        """The root of an open edge's resistance, for each line of velocities that this rank owns."""
+        """The root of an open edge's resistance, for each of this rank's lines of velocities."""
         self._outflow()
         system = self._system
         weights = (self._grid.pack([self._tested]) * system.unit)[system.velocities]

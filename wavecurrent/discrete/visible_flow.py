@@ -35,10 +35,13 @@ class VisibleFlow:
         return np.concatenate([np.outer(wetness, layers).ravel(), levels])
 
     def hold_dry(self, guess: Array, x: Array, wetness: Array) -> None:
-        """Where `x` is dry, or nearly, bring a `guess` at its next value back to it."""
+        """Where `x` is dry, or nearly, bring a `guess` at its next value back to it.
+
+        A film is never solved for closely, so its trend would amplify its errors.
+        """
         system, state = self._system, self._system.equations.state
         is_wet = system.depths(x) > float(state.min_depth)
-        shares = np.concatenate([wetness.repeat(system.grid.layers), is_wet])
+        shares = np.append(wetness.repeat(system.grid.layers), 1.0 * is_wet)
         guess[system.currents] += (1 - shares) * (x - guess)[system.currents]
 
     def between(self, earlier: Array, later: Array) -> Array:

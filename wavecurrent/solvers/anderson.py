@@ -1,4 +1,4 @@
-"""Anderson acceleration, which does for a fixed-point iteration what GMRES does for a linear one."""
+"""Anderson acceleration, which is to a fixed-point iteration as GMRES is to a linear one."""
 
 from typing import Any
 

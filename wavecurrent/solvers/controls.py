@@ -36,7 +36,7 @@ class Controls:
 
     @property
     def newton_tolerance(self) -> float | None:
-        """That of each time step, if it or an option of the outer Krylov solver calls for Newton."""
+        """That of Newton's method in each time step, if it or an outer Krylov option is given."""
         has_outer = any(not key.lstrip("-").startswith(INNER) for key in self.petsc)
         return self.steady_tolerance if has_outer else self.tolerance
 

@@ -21,7 +21,6 @@ from wavecurrent.solvers.controls import Controls
 from wavecurrent.solvers.held_march import HeldMarch, Solvable
 
 MEAN_TOLERANCE = 0.05  # the relative RMS error of a mean that has settled
-STEP_TOLERANCE = 1e-3  # of Newton's method in each step
 STEP_PHASE = 0.5  # radians: the step times the shear of the eddies, or the rate of a slow drift
 BLOCK_STEPS = 12  # about one period of a shear wave
 FEWEST_BLOCKS = 6
@@ -57,7 +56,7 @@ def solve_mean(
     `SolveError` if the march fails, and leaves the model as it was. Collective.
     """
     check_number("tolerance", tolerance, high=1, positive=True)
-    controls = Controls(STEP_TOLERANCE, 12, petsc or {}, None)
+    controls = Controls(None, 12, petsc or {}, None)
     march, say = HeldMarch(model), progress or (lambda line: None)
     start = march.state()
     scales = FlowScales(start)

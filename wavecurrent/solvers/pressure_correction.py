@@ -1,4 +1,4 @@
-"""An iterative solver for the level and the depth-mean current, whose only global solve is scalar."""
+"""Solves for the level and the depth-mean current, with a global solve for the level alone."""
 
 from typing import Any
 
