@@ -1,11 +1,13 @@
 """The sizes of changes to the current and the level, as they would show on a map."""
 
 import numpy as np
+import ufl
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.discrete.system import System
-from wavecurrent.discrete.updates import fields_in
+from wavecurrent.discrete.updates import fields_in, run
 
+JET_CELLS = 6.0  # from a jet's axis to its edge: a narrower one is too coarse to shed eddies
 FULL_WEIGHT = 6.0  # times min_depth: the current in thinner water counts for less
 
 
@@ -18,6 +20,24 @@ class VisibleFlow:
     def __init__(self, system: System) -> None:
         self._system = system
         (self._face_depth,) = fields_in(system.equations.state.face_depth)
+        grid, state = system.grid, system.equations.state
+        spin = grid.depth_mean(state.grad_u[1, 0] - state.grad_u[0, 1])
+        current = grid.depth_mean(state.cell_u)
+        crossing = ufl.sqrt(ufl.dot(current, current)) / grid.size
+        self._eddying = grid.diagnose(state.wet * ufl.min_value(abs(spin), crossing / JET_CELLS))
+        self._updates = grid.updates.needed_by(self._eddying, after=system.of_currents.updates)
+
+    def eddy_rate(self) -> float:
+        """About how fast eddies would turn, per second, with the currents' fields as they are.
+
+        It is the RMS vorticity of the depth-mean current, as far as the mesh could hold eddies.
+        """
+        system, grid = self._system, self._system.grid
+        if grid.dimension == 1:
+            return 0.0
+        run(self._updates)
+        rates, wet = grid.read(self._eddying), grid.read(system.equations.state.wet)
+        return float(np.sqrt(system.sum(rates @ rates) / max(system.sum(wet.sum()), 1.0)))
 
     def wetness(self) -> Array:
         """From 0 to 1, for each line of velocities, with the fields as they are."""

@@ -11,6 +11,7 @@ from wavecurrent.solvers.time_levels import TimeLevel, trend
 
 STEP_ERROR = 1e-3  # the mean error that a step may make, relative to the strongest flow so far
 TRACER_ERROR = 2e-3  # the error that it may make in a tracer, relative to the tracer's variation
+EDDY_TURN = 0.1  # radians, in a step, at the RMS vorticity
 RAMP_STEPS = 16  # over a smooth start, at most
 INTERNAL_CROSSINGS = 4  # in a step, at most: the preconditioner knows no internal waves
 
@@ -40,6 +41,8 @@ def next_step(
     error = 2 / 11 * max(error, tracers.error(miss, now) / TRACER_ERROR)
     factor = np.clip(0.9 / max(error, 1e-30) ** (1 / 3), 0.3, 2)
     longest = INTERNAL_CROSSINGS * system.internal_crossing_time()
+    # An instability makes no error while it is small, and a long step would keep it so.
+    longest = min(longest, EDDY_TURN / max(visible.eddy_rate(), 1e-300))
     # Against the faint flow at the foot of a ramp, any error is large.
     shortest = first_step(system) if now.time < system.grid.ramp else system.crossing_time
     return float(max(min(step * factor, longest), min(shortest, 2 * step)))
