@@ -1,6 +1,6 @@
 """Conservation of volume, which the current and the Stokes drift carry together."""
 
-from ufl import Form, avg, dot, jump, max_value, tr
+from ufl import Form, avg, dot, jump, max_value, min_value, tr
 from ufl.constantvalue import Zero
 from ufl.core.expr import Expr
 
@@ -81,7 +81,8 @@ def upwind_divergence(state: State, carrier: Expr, eta: Expr, test: Expr) -> For
 
     def leaving(side: str) -> Expr:
         speed = max_value(dot(carrier(side), grid.normal(side)), 0)
-        return steep * speed * held * (water / state.stored_water - 1)(side)
+        share = min_value(held / min_value(state.stored_water(side), state.min_depth), 1)
+        return steep * speed * share * (water - state.stored_water)(side)
 
     def flux(side: str, other: str) -> Expr:
         return outflow(state, depth)(side, other) + leaving(side) - leaving(other)

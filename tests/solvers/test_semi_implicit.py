@@ -38,7 +38,8 @@ def rip_channel(every=None, **sea):
         return x / 50 - 6 + bar
 
     waves = wc.PeakWaves(**(sea or {"hrms": 1, "period": 8, "coming_from": 265}), every=every)
-    return wc.Model(moved_nodes(20, 120), bed=bed, layers=3, waves=waves, lateral=0.5)
+    laws = {"waves": waves, "lateral": 0.5, "boundaries": {"sea": wc.Open(box=(-1, -1, 1, 121))}}
+    return wc.Model(moved_nodes(20, 120), bed=bed, layers=3, **laws)
 
 
 def apart(one, other, names=("u", "v")):

@@ -34,16 +34,13 @@ class PositivityLimiter:
         left *= 1 - system.sum((lacking - share * nearby).sum()) / system.sum(left.sum())
         grid.write(field, (water / 2 + left) / area)
 
-    def balanced_levels(self, x: Array, inverse_step: float) -> Array:
+    def balanced_levels(self, x: Array) -> Array:
         """The levels that hold what the fluxes of `x` leave, however roughly it solves the step.
 
-        The fields are those of `x`. What land, or a column that would change by half, cannot take
-        is shared among all the wet ones.
+        What land, or a column that would change by half, cannot take is shared among the wet ones.
         """
-        system, grid, state = self._system, self._system.grid, self._system.equations.state
-        water, area, wet_area = system.water(), grid.read(grid.area), system.wet_area()
-        past = grid.read(grid.history[state.stored_water]) * area
-        excess = water - past + grid.read(state.divergence) @ grid.thickness * area / inverse_step
+        system = self._system
+        excess, water, wet_area = system.excess_water(x), system.water(), system.wet_area()
         taken = excess.clip(-water / 2, water / 2) * (wet_area > 0)
         rest = system.sum((excess - taken).sum()) / max(system.sum(wet_area.sum()), 1e-300)
         water = np.maximum(water - taken - rest * wet_area, water / 8)

@@ -56,6 +56,7 @@ class System:
         self.all = Part(("currents", *self.blocks), slice(0, len(self.scale)), equations.updates)
         needed = grid.updates.needed_by(equations.currents)
         self.of_currents = Part(("currents",), self.currents, needed)
+        self._of_fluxes = grid.updates.needed_by(equations.state.divergence)
         self.all_blocks = self._part((*self.blocks,), self.currents.stop)
 
         self.cell_size = self.sum(grid.read(grid.size).sum()) / self.sum(len(area))
@@ -147,6 +148,14 @@ class System:
         return self.sum(
             grid.read(self.equations.state.divergence) @ grid.thickness @ grid.read(grid.area)
         )
+
+    def excess_water(self, x: Array) -> Array:
+        """The volume in each column beyond what the fluxes of `x` leave there in the step."""
+        grid, state = self.grid, self.equations.state
+        self.update(x, self._of_fluxes)
+        rise = grid.read(state.stored_water) - grid.read(grid.history[state.stored_water])
+        loss = grid.read(state.divergence) @ grid.thickness / float(grid.inverse_step)
+        return (rise + loss) * grid.read(grid.area)
 
     def wet_area(self) -> Array:
         """The area of each column that is wet, and zero for the others."""

@@ -51,6 +51,8 @@ class TideEdges:
                 self.clamped |= mask & crossed
                 where = "" if crossed[mask].all() else "part of "
                 self._note(where + name, "differences in the tide drive a current through it")
+            elif not has_transects:  # a side would learn a current along the coast, and keep it
+                self.clamped |= mask & domain.is_side
         self.learning = tidal & ~self.clamped & ~(domain.is_side & has_transects)
         learners = [name for name in seas if self.learning[marked.masks[name]].any()]
         self.species = _species([(seas[name], tides[name]) for name in learners])

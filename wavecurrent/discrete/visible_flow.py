@@ -8,13 +8,14 @@ from wavecurrent.discrete.system import System
 from wavecurrent.discrete.updates import fields_in, run
 
 JET_CELLS = 6.0  # from a jet's axis to its edge: a narrower one is too coarse to shed eddies
+LEAST_LOSS = 1e-6  # m3/s3: an RMS loss by breaking that drives no current to speak of
 FULL_WEIGHT = 6.0  # times min_depth: the current in thinner water counts for less
 
 
 class VisibleFlow:
     """Every cell counts alike, whatever its area or depth: a mesh is fine where its user looks.
 
-    A level counts as the speed of the long wave that it would set off, and dry land not at all.
+    A level counts as the speed of the long wave that it would set off, and thin water for less.
     """
 
     def __init__(self, system: System) -> None:
@@ -70,6 +71,16 @@ class VisibleFlow:
         change = later[system.currents] - earlier[system.currents]
         change[system.levels] = system.depths(later) - system.depths(earlier)
         return change
+
+    def change_of_breaking(self, earlier: Array, later: Array) -> float:
+        """The RMS change of the waves' loss by breaking between two states, relative to itself."""
+        system, grid = self._system, self._system.grid
+        field = grid.diagnose(system.equations.state.waves.breaking_dissipation)
+        losses = []
+        for x in earlier, later:
+            system.update(x, grid.updates.needed_by(field))
+            losses.append(grid.read(field).copy())
+        return system.norm(losses[1] - losses[0]) / max(*map(system.norm, losses), LEAST_LOSS)
 
     def from_rest(self, x: Array) -> Array:
         """The change to `x` from water that is at rest at its still level."""

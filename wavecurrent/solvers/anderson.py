@@ -27,7 +27,5 @@ class Anderson:
         to_last = np.eye(len(changes))[:-1] - np.eye(len(changes))[-1]
         normal, right = to_last @ products @ to_last.T, -to_last @ products[-1]
         shares = np.linalg.lstsq(normal, right, rcond=1e-10)[0]
-        mixed = (1 - shares.sum()) * iterate
-        for share, earlier in zip(shares, self._iterates, strict=False):
-            mixed += share * earlier
-        return mixed
+        pairs = zip(shares, self._iterates, strict=False)
+        return iterate + sum(share * (earlier - iterate) for share, earlier in pairs)

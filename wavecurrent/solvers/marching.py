@@ -19,9 +19,10 @@ from wavecurrent.solvers.semi_implicit import Measure, SemiImplicit, Solved
 from wavecurrent.solvers.time_levels import Formula, TimeLevel, trend
 
 LEAST_SPEED = 1e-4  # m/s: the flow that errors are measured against when there is less
+LARGEST_LEAP = 0.1  # of the breaking of held waves, beyond which a result warns
 HALVINGS = 10  # of one step, before the march fails
 RESCUE_TOLERANCE = 1e-5  # of Newton's method, on a step that the corrections could not solve
-_REMEMBERED = ("step", "iterations", "halvings", "residual", "_strongest", "_forcing", "_waves_at")
+_REMEMBERED = ("step", "iterations", "halvings", "residual", "_strongest", "_forcing", "_waves_at", "_leap")
 
 
 class BDF2Stepper:
@@ -51,12 +52,12 @@ class BDF2Stepper:
         groups = {system.equations.blocks[name].group for name in self._corrections.coupled}
         self._is_stiffly_coupled = bool(groups & {"turbulence", "tracers"})
         state, updates = system.equations.state, system.grid.updates
-        self._of_fluxes = updates.needed_by(state.divergence, state.depth, state.wet)
         self._of_level = updates.needed_by(*system.grid.history, state.face_depth, state.wet)
         self._strongest, self._prepared_for, self._waves_at = LEAST_SPEED, 0.0, float(time)
         self.step = float(step or step_lengths.first_step(system))
         self.iterations = 0
         self.halvings = 0
+        self._leap = 0.0  # the greatest relative change of the breaking, when held waves move on
         self._unclosed = 0  # steps that were to be exact, and are not
         self.residual = 0.0
         self._levels = [self._level_at(time, x, None)]
@@ -108,7 +109,13 @@ class BDF2Stepper:
         """Warnings about the steps so far."""
         notes = []
         if self._fixed and self.halvings:
-            notes.append(f"the time step was halved {self.halvings} times to converge")
+            times = "once" if self.halvings == 1 else f"{self.halvings} times"
+            notes.append(f"the time step was halved {times} to converge")
+        if self._leap > LARGEST_LEAP:
+            notes.append(
+                f"the waves' breaking leaps by up to {self._leap:.0%} when they are updated, and "
+                "the currents may be wrong by as much; shorten waves.every, or remove it"
+            )
         if self._unclosed:
             notes.append(
                 f"at {self._unclosed} of the times, the budgets close only roughly; a shorter "
@@ -165,9 +172,9 @@ class BDF2Stepper:
         if self._controls.newton_tolerance is None:
             self._krylov.options.refuse_unused()
         masses = self._tracers.masses(x, *formula)
-        system.update(x, self._of_fluxes)
+        levels = self._positivity.balanced_levels(x)
         volume = formula.past(lambda a: a.volume) - system.outflow() / formula.inverse_step
-        x[system.levels] = self._positivity.balanced_levels(x, formula.inverse_step)
+        x[system.levels] = levels
         if masses:
             self._tracers.restore(x, masses)
         return self._level_at(time, x, volume)
@@ -220,6 +227,7 @@ class BDF2Stepper:
             system.set_step(1 / interval, now.memory)
             if not (solved := self._corrections.correct(guess, held.names)).converged:
                 return solved
+            self._leap = max(self._leap, visible.change_of_breaking(guess, solved.x))
             guess = solved.x
         self._set_step(formula)
         weights = visible.weights(now.wetness)

@@ -29,7 +29,7 @@ DEFAULTS = {
     "momentum_pc_type": "bjacobi",
     "level_ksp_type": "preonly",
     "level_pc_type": "redundant",
-    "level_redundant_pc_factor_mat_ordering_type": "qmd",
+    "level_redundant_pc_factor_mat_ordering_type": "nd",
     "coarse_ksp_type": "preonly",
     "coarse_pc_type": "lu",
     "coarse_pc_factor_mat_solver_type": "mumps",

@@ -23,6 +23,7 @@ MOST_CORRECTIONS = 12  # in a step
 ENOUGH = 3e-3  # the greatest change with which the corrections may end
 NEGLIGIBLE = 1e-7  # a change that always ends them
 PATIENCE = {4: 1e-4, 8: ENOUGH}  # after this many corrections, the change that ends them
+IMBALANCE = 0.005  # of a column's water: with half of min_depth, the most that it may be out by
 FAST = 0.25  # thorough corrections go on while each is under this share of the last
 SLOW = 0.7  # a correction over this share of the last calls for new matrices
 FLOODING = 0.6  # so does this change in the logarithm of any column's water
@@ -123,10 +124,20 @@ class SemiImplicit:
                 x = system.moved(new, anderson.mixed(new, change) - new, system.all)
             system.support_water_table(x, start)
             goal = _goal(sizes)
-            if len(sizes) == self._most or size <= goal and not (thorough and _gains_fast(sizes)):
-                return Solved(x, len(sizes), size, converged=size <= goal)
+            is_last = len(sizes) == self._most
+            may_end = size <= goal and (is_last or not (thorough and _gains_fast(sizes)))
+            if may_end and measure and not self._holds_its_water(x):
+                may_end, renew = False, True
+            if may_end or is_last:
+                return Solved(x, len(sizes), size, converged=may_end)
             if of_blocks <= goal / 2 and not thorough:
                 active = ()
+
+    def _holds_its_water(self, x: Array) -> bool:
+        """Whether continuity nearly holds in every column: an RMS would miss a few that stray."""
+        system = self._system
+        allowed = float(system.equations.state.min_depth) / 2 + IMBALANCE * system.depths(x)
+        return system.max(system.excess_water(x) / system.grid.read(system.grid.area) / allowed) < 1
 
     def _with_blocks_corrected(self, x: Array, names: tuple[str, ...], *, renew: bool) -> Array:
         system, krylov = self._system, self._krylov
