@@ -201,3 +201,18 @@ def test_a_slope_drives_the_same_current_past_open_sides_as_on_a_transect():
     print("slope", error, rms(coast["eta"] + 1e-5 * (coast.centres[:, 1] - 300)))
     assert error < 0.02
     assert rms(coast["eta"] + 1e-5 * (coast.centres[:, 1] - 300)) < 1e-4
+
+
+def test_an_even_tide_drives_no_current_along_a_coast_with_open_sides():
+    def fastest(clamped):
+        sea = wc.Open(tide=[wc.Tide(name="M2", amplitude=1.2)], clamped=clamped)
+        model = wc.Model(
+            wc.rectangle(x=(0, 400), y=(0, 800), spacing=40),
+            bed=lambda x, y: x / 50 - 6 + 0.3 * np.sin(y / 90 + x / 70),
+            layers=1,
+            boundaries=dict.fromkeys(("west", "south", "north"), sea),
+        )
+        results = list(model.march(135000, every=4500, ramp="auto"))[10:]
+        return max(rms(result["vbar"]) for result in results)
+
+    assert fastest(None) < 1.5 * fastest(True)

@@ -43,7 +43,10 @@ def rip_channel(every=None, **sea):
 
 
 def apart(one, other, names=("u", "v")):
-    return rms([one[n] - other[n] for n in names]) / rms([other[n] for n in names])
+    """The relative RMS difference, away from the water's edge, where results leap to zero."""
+    deep = np.asarray(other["depth"]) > 0.2
+    one, other = (np.array([np.asarray(r[n]).T[..., deep] for n in names]) for r in (one, other))
+    return rms(one - other) / rms(other)
 
 
 def test_a_tide_floods_a_flat_in_even_steps_and_keeps_its_water_and_its_dye():
@@ -96,6 +99,29 @@ def test_held_waves_change_only_when_they_are_due_and_then_catch_up(tmp_path):
     assert apart(last(again.march(800, 50)), held[-1]) < 1e-8
 
 
+def test_waves_that_are_held_for_too_long_warn():
+    rising = {"hrms": [0.5, 1], "period": [8, 8], "coming_from": [265, 265]}
+    notes = [
+        " ".join(last(rip_channel(every, series=wc.Series([0, 4000], rising)).march(800, 50)).notes)
+        for every in (100, 800)
+    ]
+    assert ["shorten waves.every" in note for note in notes] == [False, True]
+
+
+def test_a_pond_that_the_ebb_cuts_off_only_falls():
+    def bed(x, y):
+        pond = 2.5 * np.exp(-(((x - 1500) / 130) ** 2 + ((y - 500) / 130) ** 2))
+        return np.minimum(x / 200 - 4, 0.6 + 0.1 * np.sin(x / 170) * np.sin(y / 130)) - pond
+
+    sea = wc.Open(tide=[wc.Tide(amplitude=1.2, period=TIDE)])
+    mesh = wc.rectangle(x=(0, 2400), y=(0, 1000), spacing=200)
+    model = wc.Model(mesh, bed=bed, layers=3, boundaries={"west": sea})
+    results = list(model.march(TIDE / 2, 600, ramp=3000, each_step=True))
+    pond = np.argmin(np.hypot(*(results[0].centres - [1500, 500]).T))
+    levels = np.array([result["eta"][pond] for result in results])
+    assert np.diff(levels).max() < 1e-3 and 0.4 < levels[-1] < 0.7
+
+
 @pytest.mark.parametrize("given", [{"tolerance": 1e-6}, {"petsc": {"ksp_rtol": 0.1}}])
 def test_waves_cannot_be_held_under_newtons_method(given):
     with pytest.raises(wc.InputError, match="remove those, or waves.every"):
@@ -137,7 +163,7 @@ def test_two_ranks_take_the_same_steps_to_within_a_part_of_their_error(tmp_path)
         done = launched("-m", "wavecurrent", *map(str, words), ranks=ranks)
         assert done.returncode == 0, done.stderr
         flows.append(xr.load_dataset(tmp_path / "out/result.nc", decode_times=False).isel(time=-1))
-    assert apart(*flows) < 1e-3
+    assert apart(*flows, ["ubar", "vbar"]) < 1e-3
 
 
 def test_anderson_solves_a_small_linear_problem_that_plain_iteration_cannot():

@@ -22,7 +22,16 @@ LEAST_SPEED = 1e-4  # m/s: the flow that errors are measured against when there 
 LARGEST_LEAP = 0.1  # of the breaking of held waves, beyond which a result warns
 HALVINGS = 10  # of one step, before the march fails
 RESCUE_TOLERANCE = 1e-5  # of Newton's method, on a step that the corrections could not solve
-_REMEMBERED = ("step", "iterations", "halvings", "residual", "_strongest", "_forcing", "_waves_at", "_leap")
+_REMEMBERED = (
+    "step",
+    "iterations",
+    "halvings",
+    "residual",
+    "_strongest",
+    "_forcing",
+    "_waves_at",
+    "_leap",
+)
 
 
 class BDF2Stepper:
