@@ -2,7 +2,8 @@
 
 usage: python benchmarks/against_peer.py CASE --peer COMMAND [--in FOLDER] [--set KEY=VALUE]...
 
-Set the peer to stop as soon as it is within 1% of its steady state: `accuracy.py steady` says when.
+Against a steady solve, set the peer to stop as soon as it is within 1% of its own steady state:
+`accuracy.py steady` says when.
 """
 
 import argparse
@@ -31,7 +32,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as out:
         ours = [sys.executable, "-m", "wavecurrent", "run", options.case, "--out", out]
         ours += [word for setting in options.set for word in ("--set", setting)]
-        seconds([*ours, "--set", "mesh.layers=3"])
+        seconds([*ours, "--set", "mesh.layers=2"])
         turns = [
             (seconds(ours), seconds(options.peer, options.folder)) for _ in range(options.repeats)
         ]
