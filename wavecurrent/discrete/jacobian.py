@@ -14,7 +14,7 @@ from wavecurrent.discrete.system import System
 from wavecurrent.forms.closures import drag
 from wavecurrent.forms.core.terms import Label, residual_of
 from wavecurrent.forms.flow import continuity, momentum
-from wavecurrent.kernels.loops import call, library
+from wavecurrent.kernels.loops import LANES, call, library
 from wavecurrent.kernels.matrices import Derivative
 
 # The fourth-order damping is up to three times its second-order likeness. A correction with a
@@ -60,7 +60,7 @@ class CurrentsJacobian:
         form -= grid.face_form(mean_test, lambda *s: rules[0](*s) + rules[1](*s))
         form += continuity.upwind_divergence(state, carried.lagrangian, space.eta, space.eta_test)
         self.bands = Derivative(form, space.function, grid.columns)
-        self._library = library(Path(__file__).with_suffix(".c").read_text(), system.comm)
+        self._library = library(LANES + Path(__file__).with_suffix(".c").read_text(), system.comm)
         self._find_units(system)
 
         self._tested = grid.like(space.function)

@@ -40,6 +40,11 @@ def c_arguments(*arguments: Any) -> list[Any]:
     ]
 
 
+def padded_zeros(rows: int, layers: int, kind: type = float) -> Any:
+    """An array with spare numbers at both ends, for loops that take eight layers at a time."""
+    return np.zeros(rows * layers + 24, kind)[8:-16].reshape(rows, layers)
+
+
 @cache
 def _compiler() -> Any:
     """The C compiler, found once: PyOP2's `load` would ask its version for each kernel."""

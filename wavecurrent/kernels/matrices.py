@@ -12,7 +12,7 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.kernels.algebra import Number
 from wavecurrent.kernels.elements import Columns, Dof, Place
 from wavecurrent.kernels.integrals import tested
-from wavecurrent.kernels.loops import compiled
+from wavecurrent.kernels.loops import compiled, padded_zeros
 from wavecurrent.kernels.source import Loop, Result
 
 
@@ -51,7 +51,7 @@ class Derivative:
             keys.append(table)
         bands, slots = np.unique(np.concatenate([k.ravel() for k in keys]), return_inverse=True)
         (self.rows, self.columns), self.shifts = np.divmod(bands // 3, lines), bands % 3 - 1
-        self.values = np.zeros((len(bands), self.depth))
+        self.values = padded_zeros(len(bands), self.depth)
         self.diagonal, *tables = np.split(slots, np.cumsum([k.size for k in keys])[:-1])
         loops = [
             Loop(part.place, self._results(part.place, pairs, table), part.between_layers)

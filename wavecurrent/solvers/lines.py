@@ -1,5 +1,6 @@
 """Symmetric Gauss-Seidel over the lines of velocities, each of which is solved for exactly."""
 
+from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.kernels.halos import add_to_owners
-from wavecurrent.kernels.loops import call, library
+from wavecurrent.kernels.loops import call, library, padded_zeros
 from wavecurrent.kernels.matrices import Derivative
+
+SWEEPS = 3  # there and back: with fewer, Krylov iterations grow as the mesh is refined
 
 
 class _Rows(NamedTuple):
@@ -23,8 +26,8 @@ class _Rows(NamedTuple):
 class Lines:
     """A line smoother, whose line is a face in every layer. Between ranks it is block Jacobi."""
 
-    def __init__(self, bands: Derivative, field: Any) -> None:
-        self._comm, self._layers = bands.comm, bands.depth
+    def __init__(self, bands: Derivative, field: Any, thickness: Array) -> None:
+        self._comm, self._layers, self._thickness = bands.comm, bands.depth, thickness
         self._library = library(Path(__file__).with_suffix(".c").read_text(), self._comm)
         self._shared = list(fd.Function(field.function_space()).dat)[:-1]
         self._count = count = int(bands.layered.sum())  # with those of other ranks
@@ -56,6 +59,12 @@ class Lines:
         self._diagonals = 3 * row[own] + shifts[own] + 1, both[own]
         self._plan_exchange(bands, both[row < 0], both[inside])
 
+        # Single precision serves a preconditioner, and halves what the sweeps must read.
+        counts = len(pairs), 4 * len(owned), *(len(half.bands) for half in self._halves)
+        self._sums, self._factors, *self._values = (
+            padded_zeros(rows, self._layers, np.float32) for rows in counts
+        )
+
     def _plan_exchange(self, bands: Derivative, foreign: Any, inside: Any) -> None:
         """This rank's cells add to some rows of others, who need those parts to sweep."""
         numbers = bands.line_numbers.astype(np.int64)
@@ -71,28 +80,29 @@ class Lines:
 
     def update(self, values: Array) -> None:
         """Take the `values` of the bands, which it may change."""
-        self._sums = self._picked(values, self._summed)
+        self._pick(values, self._summed, self._sums)
         parts = self._comm.alltoall([values[sent] for sent in self._sent])
         for (theirs, ours), part in zip(self._received, parts, strict=True):
             values[ours] += part[theirs]
-        self._values = [self._picked(values, half.bands[:, None]) for half in self._halves]
-        self._factors = np.zeros((3 * len(self._owned), self._layers))
-        self._factors[self._diagonals[0]] = values[self._diagonals[1]]
-        self._call("factorise", len(self._owned), self._factors)
+        for half, picked in zip(self._halves, self._values, strict=True):
+            self._pick(values, half.bands[:, None], picked)
+        diagonals = np.zeros((3 * len(self._owned), self._layers))
+        diagonals[self._diagonals[0]] = values[self._diagonals[1]]
+        self._call("factorise", len(self._owned), diagonals, self._thickness, self._factors)
 
-    def _picked(self, values: Array, rows: Any) -> Any:
-        """Sums of some rows, in single precision: the sweeps are bound by the speed of memory."""
-        picked = np.empty((len(rows), self._layers), np.float32)
-        self._call("pick", len(rows), rows.shape[1], rows, values, picked)
-        return picked
+    def _pick(self, values: Array, rows: Any, sums: Any) -> None:
+        self._call("pick", len(rows), rows.shape[1], rows, values, sums)
 
-    def shear(self, forces: Array, mean: Array, thickness: Array) -> Array:
+    def shear(self, forces: Array, mean: Array) -> Array:
         """A current with this depth mean, which nearly balances the rest of the forces."""
-        left = self._left_by(mean, forces)
-        left -= np.outer(left @ np.ones(self._layers), thickness)
-        flow = np.zeros(left.size + 2)[1:-1].reshape(left.shape)
-        for back, (half, values) in enumerate(zip(self._halves, self._values, strict=True)):
-            self._call("sweep", len(left), *half[1:], values, self._factors, left, flow, back)
+        thickness, lines = self._thickness, len(forces)
+        left, flow = padded_zeros(*forces.shape), padded_zeros(*forces.shape)
+        left[:] = self._left_by(mean, forces)
+        taken = np.zeros((lines, 8 * ceil(self._layers / 8)))
+        arrays = self._factors, thickness, left, taken, flow
+        for _ in range(SWEEPS):
+            for back, (half, values) in enumerate(zip(self._halves, self._values, strict=True)):
+                self._call("sweep", lines, *half[1:], values, *arrays, back)
         flow += (mean - flow @ thickness)[:, None]
         return flow
 

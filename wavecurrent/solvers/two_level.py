@@ -35,7 +35,8 @@ class TwoLevel:
         )
         self._never_direct = options.any_for(*OF_PRESSURE_CORRECTION)
         self._always_direct = options.any_for("coarse_")
-        self._lines = Lines(bands, system.equations.space.function) if grid.layers > 1 else None
+        field = system.equations.space.function
+        self._lines = Lines(bands, field, grid.thickness) if grid.layers > 1 else None
 
     def update(self) -> None:
         """Take the matrices of the fields as they are."""
@@ -56,7 +57,7 @@ class TwoLevel:
         sums = forces @ np.ones(len(thickness))
         answer = self._solve_mean(np.concatenate([sums, right[system.levels]]))
         mean, levels = np.split(answer, [len(forces)])
-        flow = self._lines.shear(forces, mean, thickness) if self._lines else mean
+        flow = self._lines.shear(forces, mean) if self._lines else mean
         return np.concatenate([flow.ravel(), levels])
 
     def _solve_mean(self, right: Array) -> Array:
