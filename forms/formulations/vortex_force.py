@@ -114,5 +114,5 @@ def _profile(state: State, waves: WaveField) -> tuple[Expr, Expr, Expr, Expr]:
         (ratio(n, 1 - grid.lower) - ratio(n, 1 - grid.upper)) / (grid.upper - grid.lower)
         for ratio in (smooth.cosh_ratio, smooth.sinh_ratio)
     ]
-    integrals = grid.depth_mean(along * as_vector(weights))
+    integrals = grid.depth_mean(as_vector([along * weight for weight in weights]))
     return low - shear * z_low, shear, grid.at_height(along, 1), integrals

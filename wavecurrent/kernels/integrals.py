@@ -13,7 +13,7 @@ from wavecurrent.kernels import fallback
 from wavecurrent.kernels.algebra import BY_LAYER, Graph, Number, level_of
 from wavecurrent.kernels.elements import Columns, Dof, Part, Place, Point, Side, Unsupported
 from wavecurrent.kernels.halos import Halos
-from wavecurrent.kernels.loops import Step, compiled
+from wavecurrent.kernels.loops import Step, as_bytes, compiled
 from wavecurrent.kernels.source import Loop, Result
 from wavecurrent.kernels.translation import Translator
 
@@ -103,7 +103,7 @@ def assembly(form: ufl.Form, target: Any, columns: Columns) -> Step:
     except Unsupported:
         kernel, left = lambda: None, list(form.integrals())
     others = fallback.addition(ufl.Form(left), target, columns) if left else None
-    arrays = [dat.data_wo_with_halos for dat in target.dat]
+    arrays = [as_bytes(dat.data_wo_with_halos) for dat in target.dat]
     reaching = any(len(result.operands) > 1 for loop in loops for result in loop.results)
     shared, halos = list(target.dat) if comm.size > 1 else [], Halos(target.dat)
 

@@ -40,6 +40,11 @@ def c_arguments(*arguments: Any) -> list[Any]:
     ]
 
 
+def as_bytes(array: Any) -> Any:
+    """A contiguous array's memory, which NumPy clears several times as fast as it would numbers."""
+    return array.reshape(-1).view(np.uint8)
+
+
 def padded_zeros(rows: int, layers: int, kind: type = float) -> Any:
     """An array with spare numbers at both ends, for loops that take eight layers at a time."""
     return np.zeros(rows * layers + 24, kind)[8:-16].reshape(rows, layers)

@@ -12,7 +12,7 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.kernels.algebra import Number
 from wavecurrent.kernels.elements import Columns, Dof, Place
 from wavecurrent.kernels.integrals import tested
-from wavecurrent.kernels.loops import compiled, padded_zeros
+from wavecurrent.kernels.loops import as_bytes, compiled, padded_zeros
 from wavecurrent.kernels.source import Loop, Result
 
 
@@ -111,7 +111,7 @@ class Derivative:
 
     def assemble(self) -> Array:
         """The `values` for the fields as they are."""
-        self.values.fill(0)
+        as_bytes(self.values).fill(0)
         self._kernel()
         return self.values
 

@@ -5,6 +5,7 @@
 
 typedef double four __attribute__((vector_size(32), aligned(8)));
 typedef float four_floats __attribute__((vector_size(16), aligned(4)));
+enum { AHEAD = 1024 }; /* numbers. The processor does not foresee these strides by itself. */
 #define AT(place) (*(four *)(place))
 #define WIDENED(place) __builtin_convertvector(*(four_floats *)(place), four)
 
@@ -16,6 +17,7 @@ void subtract_uniform(long lines, long layers, const long *starts, const long *c
         for (long k = 0; k < layers; k += 8) {
             four low = {0}, high = {0};
             for (long b = starts[i]; b < starts[i + 1]; b++) {
+                __builtin_prefetch(values + b * layers + k + AHEAD);
                 low += WIDENED(values + b * layers + k) * current[columns[b]];
                 high += WIDENED(values + b * layers + k + 4) * current[columns[b]];
             }
@@ -63,17 +65,19 @@ void factorise(long lines, long layers, const double *diagonals, const double *t
 
 /* Half of symmetric Gauss-Seidel, for a `flow` that has no depth mean. The bands are those to
    earlier lines or, going back, to later ones. `taken` has the forces of the other half's bands,
-   and is left with those of these. `places` are in `flow`, which has a spare number before it. */
+   and is left with those of these. `places` are in `flow`, which has a spare number before it.
+   `sums` gets the squares of the changes, and those of the flow. */
 void sweep(long lines, long layers, const long *starts, const long *places, const float *values,
            const float *factors, const double *thickness, const double *left,
-           double *restrict taken, double *restrict flow, long back) {
+           double *restrict taken, double *restrict flow, double *sums, long back) {
     const long width = (layers + 7) / 8 * 8;  /* of a row of `taken` */
-    double x[width];
+    double x[width], changes = 0, squares = 0;
     for (long turn = 0; turn < lines; turn++) {
         const long i = back ? lines - 1 - turn : turn;
         for (long k = 0; k < layers; k += 8) {
             four low = {0}, high = {0};
             for (long b = starts[i]; b < starts[i + 1]; b++) {
+                __builtin_prefetch(values + b * layers + k + (back ? -AHEAD : AHEAD));
                 low += WIDENED(values + b * layers + k) * AT(flow + places[b] + k);
                 high += WIDENED(values + b * layers + k + 4) * AT(flow + places[b] + k + 4);
             }
@@ -84,9 +88,13 @@ void sweep(long lines, long layers, const long *starts, const long *places, cons
         }
         const float *own = factors + 4 * i * layers;
         const double mean = solve(layers, own, thickness, x);
-        for (long k = 0; k < layers; k++)
-            flow[i * layers + k] = x[k] - mean * own[3 * layers + k];
+        for (long k = 0; k < layers; k++) {
+            const double value = x[k] - mean * own[3 * layers + k], change = value - flow[i * layers + k];
+            changes += change * change, squares += value * value;
+            flow[i * layers + k] = value;
+        }
     }
+    sums[0] = changes, sums[1] = squares;
 }
 
 /* Row i of `picked` is the sum of the rows of `values` that the `width` numbers in row i of `rows`

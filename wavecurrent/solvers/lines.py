@@ -12,7 +12,8 @@ from wavecurrent.kernels.halos import add_to_owners
 from wavecurrent.kernels.loops import call, library, padded_zeros
 from wavecurrent.kernels.matrices import Derivative
 
-SWEEPS = 3  # there and back: with fewer, Krylov iterations grow as the mesh is refined
+SWEEPS = 4  # over the lines and back, at most
+SWEEP_TOLERANCE = 0.1  # the relative change on the way back that ends them
 
 
 class _Rows(NamedTuple):
@@ -98,11 +99,13 @@ class Lines:
         thickness, lines = self._thickness, len(forces)
         left, flow = padded_zeros(*forces.shape), padded_zeros(*forces.shape)
         left[:] = self._left_by(mean, forces)
-        taken = np.zeros((lines, 8 * ceil(self._layers / 8)))
-        arrays = self._factors, thickness, left, taken, flow
+        taken, sums = np.zeros((lines, 8 * ceil(self._layers / 8))), np.zeros(2)
+        arrays = self._factors, thickness, left, taken, flow, sums
         for _ in range(SWEEPS):
             for back, (half, values) in enumerate(zip(self._halves, self._values, strict=True)):
                 self._call("sweep", lines, *half[1:], values, *arrays, back)
+            if sums[0] <= SWEEP_TOLERANCE**2 * sums[1]:
+                break
         flow += (mean - flow @ thickness)[:, None]
         return flow
 

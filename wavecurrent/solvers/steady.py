@@ -199,7 +199,7 @@ class _PseudoTransient(Newton):
         system, krylov, progress, x = self.system, self.krylov, self._progress, self.x
         if krylov.iterations > COSTLY_ITERATIONS:
             # The last solve need not go far beyond the tolerance.
-            enough = 0.15 * self._goal.tolerance / max(progress.residual, 1e-300)
+            enough = 0.5 * self._goal.tolerance / max(progress.residual, 1e-300)
             progress.accuracy = max(progress.accuracy, min(LOOSE_LINEAR_TOLERANCE, enough))
         progress.iterations += 1
         residual, far = self.residual, progress.residual > FAR_RESIDUAL
