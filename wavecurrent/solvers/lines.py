@@ -13,7 +13,7 @@ from wavecurrent.kernels.loops import call, library, padded_zeros
 from wavecurrent.kernels.matrices import Derivative
 
 SWEEPS = 4  # over the lines and back, at most
-SWEEP_TOLERANCE = 0.1  # the relative change on the way back that ends them
+SWEEP_TOLERANCE = 0.25  # the relative change on the way back that ends them
 
 
 class _Rows(NamedTuple):
@@ -104,7 +104,7 @@ class Lines:
         for _ in range(SWEEPS):
             for back, (half, values) in enumerate(zip(self._halves, self._values, strict=True)):
                 self._call("sweep", lines, *half[1:], values, *arrays, back)
-            if sums[0] <= SWEEP_TOLERANCE**2 * sums[1]:
+            if self._comm.allreduce(float(sums[0] - SWEEP_TOLERANCE**2 * sums[1])) <= 0:
                 break
         flow += (mean - flow @ thickness)[:, None]
         return flow
