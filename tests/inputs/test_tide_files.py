@@ -25,6 +25,8 @@ KNOWN = {
     "J1": (15.5854433, 1.1630, 314.97),
     "MF": (1.0980331, 1.4447, 71.10),
     "MM": (0.5443747, 0.8738, 37.27),
+    "MTM": (1.6424077, 1.4447, 108.37),
+    "MSQM": (2.1139288, 1.4447, 306.38),
     "M3": (43.4761563, 0.9464, 276.44),
     "2MK3": (42.9271398, 1.0324, 330.30),
     "MS4": (58.9841042, 0.9639, 124.30),
@@ -57,6 +59,7 @@ def test_a_dated_model_takes_phases_as_greenwich_lags():
         "x,y,constituent,amplitude,phase\n0,5,M2,0.5,90\n0,5,mm,0.02,10\n0,9,m2,0.6,80\n0,9,Mm,0.02,10",
         "X (m);Y;M2 amp (cm);M2 phase (deg);MM_amp;MM_pha\n0;5;50;90;0,02;10\n0;9;60;80;0,02;10",
         "Tides\n\nx y amp_m2 g_m2 mm_amplitude_mm mm_phase\n0 5 0.5 90 20 10\n0 9 0.6 80 20 10",
+        "x,y,h,M2amp,M2phase_GMT,amp_MM,pha_MM\n0,5,7,0.5,90,0.02,10\n0,9,8,0.6,80,0.02,10",
     ],
 )
 def test_both_layouts_are_read(text, tmp_path):
@@ -81,7 +84,7 @@ def levels_outside(text, folder, mesh=None, names=("west", "north")):
 
 
 def test_a_tide_is_interpolated_round_a_corner_and_through_zero_phase(tmp_path):
-    text = "x,y,period (h),amplitude,phase\n400,400,12,1,20\n0,0,12,1,340"
+    text = "name,x,y,period (h),amplitude,phase\npier,400,400,12,1,20\nbuoy,0,0,12,1,340"
     middles, found = levels_outside(text, tmp_path)
     share = middles.sum(axis=1) / 800
     first, final = np.exp(-1j * np.radians([340, 20]))
@@ -113,6 +116,9 @@ def test_points_may_be_in_degrees(tmp_path):
         ("x,y,name,amp,phase\n0,0,M2,1,0\n0,0,M2,2,0", "line 3: line 2 has another tide"),
         ("x,y,M2_amp,M2_phase,S2_amp\n0,0,1,0,1", "no phase for S2"),
         ("x,y,M2_amp,M2_phase,Z9_amp\n0,0,1,0,1", "'Z9' is not a known"),
+        ("x,y,M2_amp,M2_phase,S2_amplitud,S2_fase\n0,0,1,0,1,0", "'S2_amplitud' is not"),
+        ("x,y,M2_amp,M2_phase,MSM_amp,MSM_pha\n0,0,1,0,1,0", "'MSM_amp' is not"),
+        ("x,y,M2_amp_u,M2_phase_u\n0,0,1,0", "'M2_amp_u' is not"),
         ("x,y,amp,phase\n0,0,1,0", "no constituents"),
         ("x,M2_amp,M2_phase\n0,1,0", "no column y"),
         ("lon,lat,M2_amp,M2_phase\n4,52,1,0", "no coordinate system"),

@@ -1,7 +1,9 @@
 """Tables of the tide's amplitudes and phases at points along a boundary."""
 
 import os
+import re
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +12,7 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.flags import is_flag
 from wavecurrent.base.tables import Table, read_table
-from wavecurrent.base.units import BRACKETS, plain, unit_factor
+from wavecurrent.base.units import ANY_UNIT, BRACKETS, plain, unit_factor
 from wavecurrent.inputs.constituents import checked_name, known_name
 from wavecurrent.meshes.bathymetry.beds import LAT, LON
 
@@ -18,6 +20,9 @@ SHORTEST_TIDE = 30  # s: a shorter period must be in hours
 HIGHEST_TIDE = 20  # m of amplitude
 _AMPLITUDE = ("amplitude", "amp", "ampl", "ha", "a", "h")
 _PHASE = ("phase", "pha", "phs", "ph", "lag", "hp", "g")
+_KINDS = dict.fromkeys(_AMPLITUDE, "amplitude") | dict.fromkeys(_PHASE, "phase")
+_REMARKS = frozenset({"lag", "greenwich", "gmt", "utc", "level", "elevation", "elev", "eta", "z"})
+_OF_A_TIDE = re.compile("^(amp|pha)|(amp|amplitude|phase)$")
 _LAYOUTS = (
     "name the columns x,y (or lon,lat) and then either constituent,amplitude,phase or "
     "M2_amplitude,M2_phase and so on"
@@ -99,14 +104,15 @@ def _harmonics(table: Table, amplitude: int, phase: int, name: str = "") -> tupl
 
 def _in_rows(table: Table, points: Array) -> list[TideAtPoints]:
     """The constituents of a table that names one in each row; none, if it is of the other kind."""
-    if any(_named_in(header) for header in table.names):
+    if any(map(_is_of_a_constituent, table.names)):
         return []
     name, period = table.find("constituent", "con", "component", "name"), table.find("period")
     amplitude, phase = table.find(*_AMPLITUDE), table.find(*_PHASE)
     if amplitude is None or phase is None:
         return []
     keys: list[str | float] = []
-    if name is not None:
+    # Beside a period, names may be those of stations.
+    if name is not None and (period is None or any(known_name(row[name]) for row in table.rows)):
         for row, cells in enumerate(table.rows):
             try:
                 keys.append(checked_name(cells[name]))
@@ -123,24 +129,51 @@ def _in_rows(table: Table, points: Array) -> list[TideAtPoints]:
     return parts
 
 
+def _words_of(header: str) -> list[str]:
+    """Those outside brackets. `S2amp` and `ampS2` have two."""
+    words = plain(BRACKETS.sub(" ", header)).split()
+    for first, kind in product(words[:1], (kind for kind in _KINDS if len(kind) > 2)):
+        for name in (first.removeprefix(kind), first.removesuffix(kind)):
+            if name != first and known_name(name):
+                return [name, kind, *words[1:]]
+    return words
+
+
 def _named_in(header: str) -> tuple[str, str] | None:
     """The word for a constituent in a header such as `M2_amp`, and "amplitude" or "phase"."""
-    words = plain(BRACKETS.sub(" ", header)).split()
-    kinds = [
-        kind
-        for kind, aliases in (("amplitude", _AMPLITUDE), ("phase", _PHASE))
-        if {*aliases} & {*words[:2]}
-    ]
-    others = [word for word in words[:2] if word not in (*_AMPLITUDE, *_PHASE)]
-    if len(kinds) != 1 or not others or words[1:] == ["mm"]:  # amp_mm is in millimetres
+    words = _words_of(header)[:2]
+    kinds, others = [_KINDS[w] for w in words if w in _KINDS], [w for w in words if w not in _KINDS]
+    if len(kinds) != 1 or not others:
         return None
     is_name = known_name(others[0]) or others[0][-1].isdigit()
     return (others[0], kinds[0]) if is_name else None
 
 
+def _is_of_a_constituent(header: str) -> bool:
+    """Whether it surely is: alone, `amp_mm` is in millimetres, and not of MM."""
+    return _named_in(header) is not None and _words_of(header)[1:] != ["mm"]
+
+
+def _check_is_read(table: Table, header: str) -> None:
+    """Refuse a column that looks like part of the tide, but would be skipped or misread."""
+    words = _words_of(header)
+    if _named_in(header):
+        is_clear = _REMARKS.issuperset(ANY_UNIT.sub("", " ".join(words[1:])).split()[1:])
+    else:
+        is_clear = not (any(map(known_name, words[:1])) or any(map(_OF_A_TIDE.search, words)))
+    if not is_clear:
+        raise InputError(
+            f"{table.path}: the column {header!r} is not the level's amplitude or phase for a "
+            "known constituent; remove it, or name it like M2_amplitude or M2_phase"
+        )
+
+
 def _in_columns(table: Table, points: Array) -> list[TideAtPoints]:
+    if not any(map(_is_of_a_constituent, table.names)):
+        return []
     columns: dict[str, dict[str, int]] = {}
     for column, header in enumerate(table.names):
+        _check_is_read(table, header)
         if named := _named_in(header):
             try:
                 name, kind = checked_name(named[0].upper()), named[1]
