@@ -129,11 +129,7 @@ class Model:
 
         self._domain = domain = Domain(mesh, bed, named, water.level, sides)
         check_columns(domain.cells, int(layers), getattr(waves, "directions", None))
-        forced = waves or wind or extra or water.extra or water.is_sloping
-        self._has_transects, slope = (
-            bool(domain.sides and forced),
-            SurfaceSlope(domain, water.slope),
-        )
+        slope = SurfaceSlope(domain, water.slope)
         self._edges = EdgeForcing(
             domain,
             named,
@@ -141,7 +137,7 @@ class Model:
             physics.min_depth,
             tilt=slope.levels,
             start=self.start,
-            has_transects=self._has_transects,
+            is_forced=bool(waves or wind or extra or water.extra or water.is_sloping),
         )
         eta = self._edges.first_level if initial.eta is None else initial.eta
         self._first = [
@@ -179,7 +175,7 @@ class Model:
         if waves is not None:
             self._notes += formulation.notes if layers > 1 else ()
             self._notes += waves.notes_under(formulation, bool(wind and wind.has_pressure))
-        self._budget, self._validity = budget, ValidityChecks(physics, domain)
+        self._budget, self._validity = budget, ValidityChecks(physics, domain, self._edges.tidal)
 
     def _check_waves(self, waves: Waves) -> list[str]:
         wet = self._depth > self._physics.water.least_depth(waves)
@@ -264,7 +260,7 @@ class Model:
         changed = waves.given.changed(values)
         self._wave_notes = self._check_waves(changed)
         waves.change(changed)
-        self._validity = ValidityChecks(self._physics, self._domain)
+        self._validity = ValidityChecks(self._physics, self._domain, self._edges.tidal)
         if "_simulation" in vars(self):
             self._simulation.change_waves()
 
@@ -382,7 +378,7 @@ class Model:
         if waves and (alike := waves.in_units(saved.numbers)).units != waves.units:
             self._physics = replace(self._physics, waves=alike)
             vars(self).pop("_simulation", None)
-            self._validity = ValidityChecks(self._physics, self._domain)
+            self._validity = ValidityChecks(self._physics, self._domain, self._edges.tidal)
         self._simulation.restore(saved)
         self._validity.recall(saved.numbers)
         return self.result()
@@ -394,7 +390,7 @@ class Model:
     @cached_property
     def _simulation(self) -> Simulation:
         physics, sides = self._physics, None
-        if self._has_transects:
+        if self._edges.tide_edges.has_transects:
             sides = SideTransects(
                 self._setting, self._named, self._interfaces, physics, self._first, self._slope
             )

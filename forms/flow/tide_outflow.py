@@ -50,13 +50,13 @@ class TideOutflow(CellEquation):
         self.unknowns, self._tests = grid.unknowns(len(self.names), depth_independent=True)
         main = species[0][0]
         self._mean_gain = grid.constant(MEAN_GAIN * main)
+        rate, past = grid.unsteady * grid.memory_rate, grid.past(self.unknowns)
         self._species = [
-            (grid.constant(frequency), grid.constant(TIDAL_GAIN * main * part))
+            (_as_stepped(grid.constant(frequency), rate), grid.constant(TIDAL_GAIN * main * part))
             for frequency, part in species
         ]
         # The currents solve the implicit step of these equations for themselves, from its past,
         # so that their own equation is whole without it.
-        rate, past = grid.unsteady * grid.memory_rate, grid.past(self.unknowns)
         admittance, learnt = rate + self._mean_gain, past[0]
         for number, (frequency, gain) in enumerate(self._species):
             response = rate / (rate**2 + frequency**2)
@@ -89,3 +89,11 @@ class TideOutflow(CellEquation):
 
     def first_guess(self, depth: Array) -> Array:
         return np.zeros((len(depth), len(self.names)))
+
+
+def _as_stepped(frequency: Expr, rate: Expr) -> Expr:
+    """What BDF2 takes a frequency w for, w (1 + (w step)^2 / 3), where `rate` is 1.5 / step.
+
+    An oscillator that was tuned to w itself would miss its tide in long steps.
+    """
+    return frequency * (1 + 0.75 * frequency**2 / (rate**2 + frequency**2))

@@ -177,6 +177,47 @@ def test_a_tide_keeps_its_rotational_tilt_along_thirty_kilometres(forcing, tmp_p
     assert error < 0.02
 
 
+def test_a_tide_with_no_other_forcing_is_tilted_by_rotation_on_the_sides(tmp_path):
+    """The file has no tilt. The current is still that of the balance along the coast."""
+    k, rate, period = 2e-5, 0.001, 2 * np.pi / M2
+    rows = [f"0,{y},0.1,{90 + np.degrees(k * y)}" for y in (0, 6000)]
+    (tmp_path / "tide.csv").write_text("\n".join(["x,y,M2_amplitude,M2_phase", *rows]))
+    mesh = by_gmsh(60, 600, periodic=False)
+    mesh.coordinates.dat.data_with_halos[:] *= 10
+    model = wc.Model(
+        mesh,
+        bed=lambda x, y: sloping(x / 10, y),
+        layers=1,
+        water=wc.Water(coriolis=1e-4),
+        drag=wc.LinearDrag(rate=rate),
+        lateral=0,
+        boundaries=dict.fromkeys(SEAS, wc.Open(tide=tmp_path / "tide.csv")),
+    )
+    march = model.march(1.75 * period, step=period / 48, every=period / 12, ramp="auto")
+    results = list(march)[-12:]
+    (x, y), depth = results[0].centres.T, -results[0]["bed"]
+    level = -0.1j * np.exp(-1j * k * y)
+    filling = 1j * M2 * level * (10 * WIDTH - x) / depth  # the current towards the shore
+    exact = (1j * k * G * level - 1e-4 * filling) / (1j * M2 + rate / depth)
+    found = sum(r["vbar"] * np.exp(-1j * M2 * r.time) for r in results) / 6
+    print("untilted", rms(np.abs(found / exact - 1)[x < 5 * WIDTH]))
+    assert rms(np.abs(found / exact - 1)[x < 5 * WIDTH]) < 0.05
+
+
+def test_an_overtide_is_kept_in_long_steps():
+    """Against the clamped boundary, with 18 steps in a period of M4."""
+
+    def level(clamped):
+        tide = [wc.Tide(name=n, amplitude=a, phase=90) for n, a in (("M2", 0.01), ("M4", 0.002))]
+        step = np.pi / M2 / 18
+        march = basin(tide, 30e3, clamped=clamped).march(288 * step, step=step, every=step)
+        return sum(r["eta"][-1] * np.exp(-2j * M2 * r.time) for r in list(march)[-36:])
+
+    error = abs(level(None) / level(True) - 1)
+    print("overtide", error)
+    assert error < 0.07
+
+
 def test_a_slope_is_balanced_by_drag_and_the_earths_rotation():
     water = wc.Water(slope=(1e-6, -2e-6), coriolis=1e-4)
     model = wc.Model(

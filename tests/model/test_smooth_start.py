@@ -9,6 +9,7 @@ from pytest import approx
 
 import wavecurrent as wc
 from wavecurrent import cli
+from wavecurrent.plots.times import ramp_remark
 
 
 def test_a_ramped_wind_gives_the_impulse_of_the_ramp():
@@ -102,6 +103,7 @@ def ramp_of(folder):
 def test_a_case_has_a_ramp_that_a_longer_restart_keeps(tmp_path, capsys):
     assert run(tmp_path) == 0
     assert ramp_of(tmp_path) == 100
+    assert "first 100 s are the ramp" in ramp_remark(tmp_path / "out")
     assert run(tmp_path, "time.end=1600", restart=True) == 0
     assert ramp_of(tmp_path) == 100
     assert run(tmp_path, "time.end=2000", "time.ramp=1800", restart=True) == 2
@@ -126,3 +128,9 @@ def test_a_case_starts_from_its_steady_state_or_says_why_not(tmp_path, capsys):
     slow = ['drag.law="quadratic"', "solver.max_iterations=1"]
     assert run(tmp_path, "time.from_steady=true", *slow) == 1
     assert "nothing to start from" in capsys.readouterr().err
+
+
+def test_a_start_that_is_nearly_steady_will_do(tmp_path, capsys):
+    unreachable = 'drag.law="quadratic"', "solver.tolerance=1e-12", "solver.max_iterations=7"
+    assert run(tmp_path, "time.from_steady=true", *unreachable) == 0
+    assert "only nearly steady" in capsys.readouterr().out

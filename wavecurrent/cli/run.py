@@ -179,7 +179,8 @@ def _outcome(result: Result, mesh_error: float | None) -> str:
         words = f"Reached {result.time:g} s"
     else:
         words = f"Took the mean from {result.mean_from:g} to {result.time:g} s"
-    words += f"; the greatest speed is {result.max_speed:.3g} m/s"
+    when = " then" if result.time is not None and result.mean_from is None else ""
+    words += f"; the greatest speed{when} is {result.max_speed:.3g} m/s"
     return words if mesh_error is None else f"{words}, and the mesh's error about {mesh_error:.1%}"
 
 

@@ -17,6 +17,7 @@ PEAK_ITERATIONS = 30  # that peak waves get on triangles, if directional ones ma
 PEAK_TRIAL, NEAR = 15, 0.03  # they get only this many, unless their residual has been within this
 COARSE_ITERATIONS = 100  # the most for the solve that estimates the mesh's error
 LARGE_MESH_ERROR = 0.2
+NEARLY_STEADY = 1e-3  # the relative residual of a failed solve that a run in time may start from
 DIRECTIONAL = 'waves.model="directional"'
 DIRECTIONAL_NOTE = (
     "peak waves, the default, found no steady state, as where their rays cross; so these are "
@@ -95,9 +96,13 @@ def first_state(case: Case, model: Model, console: Console) -> Result:
     except SolveError as error:
         if waves_failed(error):
             raise
+        last = model.result()
+        if last.residual < NEARLY_STEADY:
+            return replace(last, notes=(f"the start is only nearly steady: {cause_of(error)}",))
+        is_cut_short = last.iterations >= case.solver.max_iterations
         raise SolveError(
             f"time.from_steady found nothing to start from: {cause_of(error)}. Remove that key "
-            "to start smoothly from rest, or raise solver.max_iterations"
+            "to start smoothly from rest" + ", or raise solver.max_iterations" * is_cut_short
         ) from error
 
 

@@ -36,7 +36,7 @@ class EdgeForcing:
         *,
         tilt: Array,
         start: datetime | None = None,
-        has_transects: bool = False,
+        is_forced: bool = False,
     ) -> None:
         """`tilt` is added to the level on each exterior edge. `start` is the date at time zero."""
         marked, edges = domain.marked, domain.marked.edges
@@ -56,7 +56,7 @@ class EdgeForcing:
         self.first_level = still  # the water starts level with the sea
         if held_length:
             self.first_level = float((self._at_zero * self.tidal) @ edges.length / held_length)
-        self.tide_edges = TideEdges(domain, seas, self.tides, still, has_transects)
+        self.tide_edges = TideEdges(domain, seas, self.tides, still, is_forced)
         self.notes += self.tide_edges.notes + notes_on_phases([*seas.values()], start)
 
         depth = np.maximum(self.first_level - edges.bed, 0)

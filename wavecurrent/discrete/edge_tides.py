@@ -99,7 +99,7 @@ class _AlongBoundary:
                 middle = _spelt(edges.middle[rows[len(rows) // 2]])
                 raise InputError(
                     f"{self._table.path} has no point with {_label(part)} on the stretch of the "
-                    f"boundary through {middle}; add one"
+                    f"boundary through {middle}; add one, or make that stretch a wall"
                 )
             own = own[np.argsort(away[own], kind="stable")]  # of points abreast, the nearest counts
             at, first = np.unique((places[nearest] + ahead)[own].round(3), return_index=True)

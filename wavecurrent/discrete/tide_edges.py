@@ -33,20 +33,31 @@ class TideEdges:
         seas: Mapping[str, Open],
         tides: Mapping[str, Harmonics],
         level: float,
-        has_transects: bool,
+        is_forced: bool,
     ) -> None:
+        """`is_forced` says that something besides the tide drives the sea beyond the sides."""
         self._domain, self._tides, marked = domain, tides, domain.marked
         self.notes: list[str] = []
         self.clamped, tidal = np.zeros((2, len(marked.is_open)), dtype=bool)
         self.differs = self._differs(seas)
         crossed = self._crossed() if self.differs else np.zeros_like(tidal)
+        # The current of a tide that runs along the coast tilts the level on a side.
+        runs_along = self.differs and not all(sea.clamped for sea in seas.values())
+        self.has_transects = has_transects = bool(domain.sides) and (is_forced or runs_along)
         for name, sea in seas.items():
             tidal |= (mask := marked.masks[name])
             if sea.clamped is not None:
                 self.clamped |= mask & sea.clamped
+                if not sea.clamped and (mask & crossed & ~domain.is_side).any():
+                    self.notes.append(
+                        f"differences in the tide drive a current through {name}, which with "
+                        "clamped = false is too weak for many tides; remove that key"
+                    )
             elif _is_quick(sea, tides[name]):
                 self.clamped |= mask
-                self._note(name, "its level changes within two hours")
+                self._note(
+                    name, "its level changes within two hours; clamped = false lets them out"
+                )
             elif (mask & crossed).any():
                 self.clamped |= mask & crossed
                 where = "" if crossed[mask].all() else "part of "
@@ -60,8 +71,7 @@ class TideEdges:
 
     def _note(self, name: str, reason: str) -> None:
         self.notes.append(
-            f"the level is clamped on {name}, which so reflects long waves, since {reason}; "
-            "clamped = false lets them out"
+            f"the level is clamped on {name}, which so reflects long waves, since {reason}"
         )
 
     def _differs(self, seas: Mapping[str, Open]) -> bool:

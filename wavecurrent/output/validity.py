@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from wavecurrent.base.arrays import Array
+from wavecurrent.base.arrays import Array, Mask
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.result_data import AnyResult, ResultData
 from wavecurrent.discrete.domain import Domain
@@ -52,12 +52,14 @@ class ValidityChecks:
     withdrawn only if the waves grow far higher than they were: a ramp from calm is no fault.
     """
 
-    def __init__(self, physics: Physics, domain: Domain | None = None) -> None:
-        """Without a `domain`, the boundaries are not checked."""
+    def __init__(
+        self, physics: Physics, domain: Domain | None = None, tidal: Mask | bool = False
+    ) -> None:
+        """Without a `domain`, the boundaries are not checked. `tidal` edges hold their level."""
         self._physics = physics
         level = physics.water.level
         self._walls = chosen_walls(domain.marked, level) if domain else None
-        self._sea_edges = sea_edges(domain.marked, level, domain.is_side) if domain else None
+        self._sea_edges = sea_edges(domain.marked, level, domain.is_side, tidal) if domain else None
         self._of_flow: dict[str, _Speed] = {}
         self._layout: Layout | None = None
         self._faces: Faces | None = None  # on rank 0

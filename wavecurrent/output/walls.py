@@ -62,14 +62,14 @@ def chosen_walls(marked: Marked, level: float) -> Barriers:
     return Barriers(marked, {name: mask & suspect for name, mask in marked.masks.items()})
 
 
-def sea_edges(marked: Marked, level: float, is_side: Mask) -> Barriers:
-    """The open edges of a coast that are not its sides, where Flather's condition resists a flow.
+def sea_edges(marked: Marked, level: float, is_side: Mask, tidal: Mask | bool) -> Barriers:
+    """The open edges of a coast, not its sides nor `tidal`, where a steady flow is resisted.
 
     There are none if the mesh has no sides, or a river, whose water must leave by them.
     """
     if not is_side.any() or "river" in marked.kinds.values():
         return Barriers(marked, {})
-    resisting = marked.is_open & ~is_side & (marked.edges.bed < level)
+    resisting = marked.is_open & ~(is_side | tidal) & (marked.edges.bed < level)
     return Barriers(marked, {name: mask & resisting for name, mask in marked.masks.items()})
 
 

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from wavecurrent.output.stored import StoredResult
 from wavecurrent.plots import style
 from wavecurrent.plots.style import Plate
-from wavecurrent.plots.times import spaced_records, time_axis
+from wavecurrent.plots.times import ramp_remark, spaced_records, time_axis
 from wavecurrent.plots.tracer_looks import TracerLook
 
 _PANELS = {
@@ -51,6 +51,7 @@ def series_plate(stored: StoredResult) -> Plate:
         (TracerLook.widen if name in looks else style.widen)(axes)
     figure.legend(*rows[0].get_legend_handles_labels(), loc="outside lower center", ncols=2)
     caption = "Time series. A gap in a line is a time when the place is dry."
+    caption += ramp_remark(stored.path.parent)
     return Plate("series", figure, caption, of_many_times=True)
 
 

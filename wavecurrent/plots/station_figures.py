@@ -17,7 +17,7 @@ from wavecurrent.plots import style
 from wavecurrent.plots.map_panels import Limits, MapPanels, in_view
 from wavecurrent.plots.station_series import StationSeries
 from wavecurrent.plots.style import Plate
-from wavecurrent.plots.times import spaced_records, time_axis
+from wavecurrent.plots.times import ramp_remark, spaced_records, time_axis
 from wavecurrent.plots.tracer_looks import TracerLook
 from wavecurrent.plots.views import round_points
 
@@ -48,6 +48,7 @@ def station_plates(stored: StoredResult, stations: StationSeries) -> Iterator[Pl
     yield (_on_transect if stored.grid.dimension == 1 else _on_map)(stored, stations, shown)
     panels = station_panels(stored, stations)
     remark = "" if stations.stride == 1 else f" One time step in {stations.stride} is drawn."
+    remark += ramp_remark(stored.path.parent)
     if any(panel.times is not stations.times for panel in panels):
         remark += " The stations have no height, so tracers are depth means, from the records."
     if len(stored.tracers) > MOST_TRACERS:

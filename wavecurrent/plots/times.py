@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import tomllib
 from datetime import datetime, timedelta
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 
 from wavecurrent.base.arrays import Array
+from wavecurrent.output.files import CASE_NAME
 from wavecurrent.plots import style
 
 _DAY = 86400  # s
@@ -35,6 +38,16 @@ def time_axis(axes: Any, times: Array, start: datetime | None) -> Array:
         axes.set_xlabel(f"Time, from {first} to {last}")
     axes.set_xlim(places[[0, -1]])
     return places
+
+
+def ramp_remark(folder: Path) -> str:
+    """For the caption of a series: a sentence on the run's smooth start, if it had one."""
+    try:
+        ramp = float(tomllib.loads((folder / CASE_NAME).read_text("utf-8"))["time"]["ramp"])
+    except (OSError, ValueError, KeyError, TypeError):  # as in a result that Python saved
+        return ""
+    words = f" The first {ramp:g} s are the ramp, in which the flow catches up and may overshoot."
+    return words if ramp else ""
 
 
 def time_labels(times: Array, start: datetime | None) -> list[str]:
