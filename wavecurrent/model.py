@@ -223,8 +223,9 @@ class Model:
         """
         physics, edges = self._physics, self._edges
         forced = physics.waves or physics.wind or edges.any_river or edges.any_tide
-        forced = forced or physics.water.is_sloping
-        return chosen_ramp(self._domain, self._depth, end) if forced and self._at_rest else 0.0
+        if not ((forced or physics.water.is_sloping) and self._at_rest):
+            return 0.0
+        return chosen_ramp(self._domain, self._depth, end, has_tide=edges.any_tide)
 
     def check(self, end: float = 0.0, *, steady: bool = False) -> None:
         """Raise `InputError` for a faulty term, or a series that ends before `end`. No solve.

@@ -73,6 +73,19 @@ def test_a_march_from_the_steady_state_stays_in_it(ramp):
         assert final[name] == approx(steady[name], abs=1e-4)
 
 
+def test_a_tide_that_cannot_have_a_long_ramp_stirs_no_more_than_with_none():
+    """The seiche of this basin lasts 4,850 s, so a ramp of 4,000 s would amplify it."""
+
+    def stirred(ramp):
+        sea = wc.Open(tide=[wc.Tide(name="M2", amplitude=0.01, phase=90)], clamped=True)
+        mesh = wc.transect(x=(0, 12e3), spacing=600)
+        model = wc.Model(mesh, bed=-10, layers=1, boundaries={"west": sea}, **INVISCID)
+        results = list(model.march(32_000, step=100, every=400, ramp=ramp))[12:]
+        return np.diff([result["eta"][-1] for result in results], 3).std()
+
+    assert stirred("auto") < 1.2 * stirred(0) < stirred(4000)
+
+
 CASE = """
 [mesh]
 spacing = 50

@@ -72,6 +72,8 @@ class EdgeForcing:
         leaving = np.sqrt(GRAVITY * depth) * marked.is_open @ edges.length
         self._rise_per_outflow = 1 / leaving if leaving and not held_length else 0.0
         self.any_tide = bool(seas)
+        amplitudes = (np.abs(z).max() for tide in self.tides.values() for z in tide.values())
+        self.tide_amplitude = float(max(amplitudes, default=0))  # m, of the main constituent
         self.any_river = bool(self._rivers)
         is_river = sum((share > 0 for _, share in self._rivers), 0.0 * depth)
         self.river = marked.on_faces(is_river)

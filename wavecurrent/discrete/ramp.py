@@ -10,6 +10,8 @@ from wavecurrent.forms.core.constants import GRAVITY
 CROSSINGS = 7.3
 LONGEST = 7200.0  # s
 SHARE_OF_RUN = 1 / 8  # the most that a chosen ramp takes
+# A tide must catch up with itself, and in under a seiche's period that stirs it more than no ramp.
+BRIEF = 900.0  # s, the most for a tide that cannot have half of its CROSSINGS
 
 
 def grown(time: float, ramp: float) -> float:
@@ -20,10 +22,14 @@ def grown(time: float, ramp: float) -> float:
     return s**3 * (10 - 15 * s + 6 * s**2)
 
 
-def chosen_ramp(domain: Domain, depth: Array, end: float) -> float:
+def chosen_ramp(domain: Domain, depth: Array, end: float, *, has_tide: bool) -> float:
     """Seconds, to two digits, for a run to `end` that starts with cells this deep. Collective."""
     wet = depth > 0
     spans = [domain.span(along[wet]) for along in domain.centres.T]
     width = np.linalg.norm([high - low for low, high in spans])
     speed = domain.mesh.comm.allreduce(np.sqrt(GRAVITY * depth[wet]).sum()) / domain.count(wet)
-    return float(f"{min(CROSSINGS * width / speed, LONGEST, SHARE_OF_RUN * end):.2g}")
+    wanted = CROSSINGS * width / speed
+    ramp = min(wanted, LONGEST, SHARE_OF_RUN * end)
+    if has_tide and ramp < wanted / 2:
+        ramp = min(ramp, BRIEF)
+    return float(f"{ramp:.2g}")

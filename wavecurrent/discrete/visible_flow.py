@@ -89,6 +89,12 @@ class VisibleFlow:
         rest[system.levels] = system.equations.physics.water.level
         return self.between(rest, x)
 
+    def size_of_rise(self, rise: float, weights: Array) -> float:
+        """The `size` of a rise of the level by so many metres, m/s."""
+        change = np.zeros(len(weights))
+        change[self._system.levels] = rise * (self._system.wet_area() > 0)
+        return self.size(change, weights)
+
     def size(self, change: Array, weights: Array) -> float:
         """The RMS of a change, m/s."""
         weighted = weights * change

@@ -7,7 +7,6 @@ import numpy as np
 from firedrake.petsc import PETSc
 
 from wavecurrent.base.arrays import Array
-from wavecurrent.base.errors import InputError
 from wavecurrent.discrete.system import Part, System
 from wavecurrent.solvers.blocks import block_inverse
 from wavecurrent.solvers.options import DEFAULTS, Options, block_solver
@@ -29,17 +28,13 @@ class Krylov:
         self.options = Options(options)
         self.iterations = 0
         self.sufficed = True  # whether the last solve converged, or was only to be brief
-        try:
-            with self.options.inserted():
-                self._currents = TwoLevel(system, self.options)
-                self._blocks = {
-                    name: block_inverse(name, block, self.options)
-                    for name, block in system.equations.blocks.items()
-                }
-                self._outers = {p: self._outer(p) for p in (system.all, *system.groups.values())}
-        except PETSc.Error as error:
-            reason = str(error).splitlines()[-1].removeprefix("[0]").strip()
-            raise InputError(f"PETSc refused an option: {reason}", "solver.petsc") from error
+        with self.options.inserted():
+            self._currents = TwoLevel(system, self.options)
+            self._blocks = {
+                name: block_inverse(name, block, self.options)
+                for name, block in system.equations.blocks.items()
+            }
+            self._outers = {p: self._outer(p) for p in (system.all, *system.groups.values())}
 
     def prepare(self, part: Part) -> None:
         """Build the preconditioner from the fields as they are."""

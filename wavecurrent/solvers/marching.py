@@ -49,6 +49,7 @@ class BDF2Stepper:
         *,
         step: float | None,
         forcing: float,
+        tide: float = 0.0,
         controls: Controls,
         before_step: Callable[[float], None],
     ) -> None:
@@ -63,6 +64,7 @@ class BDF2Stepper:
         state, updates = system.equations.state, system.grid.updates
         self._of_level = updates.needed_by(*system.grid.history, state.face_depth, state.wet)
         self._strongest, self._prepared_for, self._waves_at = LEAST_SPEED, 0.0, float(time)
+        self._tide = tide  # its amplitude, m: the flow to come, which errors are weighed against
         self.step = float(step or step_lengths.first_step(system))
         self.iterations = 0
         self.halvings = 0
@@ -158,13 +160,14 @@ class BDF2Stepper:
     def _keep(self, level: TimeLevel) -> None:
         """Take a level as the present one, and choose the next step."""
         visible, levels = self._visible, [*self._levels, level]
-        flow = visible.size(visible.from_rest(level.x), visible.weights(level.wetness))
-        self._strongest = max(self._strongest, flow)
+        weights = visible.weights(level.wetness)
+        self._strongest = max(self._strongest, visible.size(visible.from_rest(level.x), weights))
         if self._fixed:
             self.step = min(self._fixed, 2 * (level.time - self.time))
         elif len(levels) > 3:
             parts = self._system, visible, self._tracers
-            self.step = step_lengths.next_step(*parts, levels, self._strongest)
+            flow = max(self._strongest, visible.size_of_rise(self._tide, weights))
+            self.step = step_lengths.next_step(*parts, levels, flow)
         self._levels = levels[-3:]
 
     def _step_to(self, time: float, halved: int, *, exact: bool) -> TimeLevel | None:

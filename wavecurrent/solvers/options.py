@@ -64,6 +64,11 @@ class Options:
             database[key] = None if value is True else value
         try:
             yield
+        except PETSc.Error as error:
+            if not self.given or error.ierr < 0:  # a negative code is of an error in Python
+                raise
+            reason = str(error).splitlines()[-1].removeprefix("[0]").strip()
+            raise InputError(f"PETSc refused an option: {reason}", "solver.petsc") from error
         finally:
             self._unused = {key for key in self._unused if not database.used(key)}
             for key in options:

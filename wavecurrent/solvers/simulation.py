@@ -62,7 +62,7 @@ class Simulation:
         """`start` is the level and the two components of the current, in each cell."""
         domain, edges = setting.domain, setting.edges
         self._domain, self._physics, self._budget = domain, physics, budget
-        self._sides, marked = sides, domain.marked
+        self._sides, self._tide, marked = sides, edges.tide_amplitude, domain.marked
         is_side = marked.on_faces(domain.is_side & (sides is not None))
         kinds = np.column_stack([marked.on_faces(marked.is_open), edges.river, is_side])
         frame = None if domain.axis is None else Frame(domain.axis, domain.centres)
@@ -178,6 +178,7 @@ class Simulation:
             self.time,
             step=step,
             forcing=forcing,
+            tide=self._tide,
             controls=controls,
             before_step=follow,
         )
