@@ -73,17 +73,31 @@ def test_a_march_from_the_steady_state_stays_in_it(ramp):
         assert final[name] == approx(steady[name], abs=1e-4)
 
 
-def test_a_tide_that_cannot_have_a_long_ramp_stirs_no_more_than_with_none():
-    """The seiche of this basin lasts 4,850 s, so a ramp of 4,000 s would amplify it."""
+def test_a_tide_that_cannot_have_a_long_ramp_has_a_brief_one():
+    """In linear theory a seiche is stirred as the Fourier transform of the level's acceleration.
+
+    This basin's lasts 4,850 s, so the eighth of the run that a ramp may take would amplify it.
+    """
+    seiche, m2 = 2 * np.pi * np.sqrt(G * 10) / (4 * 12e3), 2 * np.pi / 44714
 
     def stirred(ramp):
         sea = wc.Open(tide=[wc.Tide(name="M2", amplitude=0.01, phase=90)], clamped=True)
         mesh = wc.transect(x=(0, 12e3), spacing=600)
         model = wc.Model(mesh, bed=-10, layers=1, boundaries={"west": sea}, **INVISCID)
         results = list(model.march(32_000, step=100, every=400, ramp=ramp))[12:]
-        return np.diff([result["eta"][-1] for result in results], 3).std()
+        phases = np.outer([result.time for result in results], [seiche, 3 * seiche, m2])
+        waves = np.hstack([np.cos(phases), np.sin(phases)])
+        fit = np.linalg.lstsq(waves, [result["eta"][-1] for result in results], rcond=None)[0]
+        return np.hypot(fit[0], fit[3])
 
-    assert stirred("auto") < 1.2 * stirred(0) < stirred(4000)
+    def in_theory(ramp):
+        s = np.linspace(0, 1, 2001)
+        acceleration = 120 * s**2 - 300 * s**3 + 180 * s**4  # of s times the ramp
+        return abs(np.mean(acceleration * np.exp(1j * seiche * ramp * s)))
+
+    sudden = stirred(0)
+    assert stirred("auto") / sudden == approx(in_theory(900), rel=0.05)
+    assert stirred(4000) / sudden == approx(in_theory(4000), rel=0.05)
 
 
 CASE = """

@@ -11,6 +11,7 @@ CROSSINGS = 7.3
 LONGEST = 7200.0  # s
 SHARE_OF_RUN = 1 / 8  # the most that a chosen ramp takes
 # A tide must catch up with itself, and in under a seiche's period that stirs it more than no ramp.
+# In a quarter of an hour it moves by an eighth of its amplitude, which leaves little to catch up.
 BRIEF = 900.0  # s, the most for a tide that cannot have half of its CROSSINGS
 
 
