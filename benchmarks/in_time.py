@@ -44,7 +44,7 @@ def shinnecock():
 
 def rips():
     run("rip", "rip_8m", "mesh.spacing=8", *MEAN)
-    for spacing in (24, 21.3, 16):
+    for spacing in (22, 21.4, 16):
         for name, more in (("steady", ()), ("in_time", ("time.end=3800",))):
             run("rip", name, f"mesh.spacing={spacing}", *more)
             print(f"  at {spacing} m:", end=" ")

@@ -1,4 +1,4 @@
-"""The loops give NumPy's numbers for any count of layers, with AVX-512's vectors and without."""
+"""The loops give NumPy's numbers for any count of layers, with vectors of any width and without."""
 
 import firedrake as fd
 import numpy as np
@@ -12,7 +12,11 @@ from wavecurrent.kernels import lines, loops, source
 CELLS = source.BLOCK + 11
 
 
-@pytest.fixture(params=["", "#undef __AVX512F__\n"], ids=["native", "plain"], autouse=True)
+@pytest.fixture(
+    params=["", "#undef __AVX512F__\n", "#undef __AVX2__\n"],
+    ids=["native", "narrow", "plain"],
+    autouse=True,
+)
 def lanes(request, monkeypatch):
     monkeypatch.setattr(loops, "LANES", request.param + loops.LANES)
     monkeypatch.setattr(lines, "_SOURCE", request.param + lines._SOURCE)
