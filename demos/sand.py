@@ -1,5 +1,4 @@
 """Suspended sand as an equation of your own, in a straight channel. Run: python sand.py"""
-
 import numpy as np
 from ufl import as_vector, dot, max_value, sqrt
 from ufl.core.expr import Expr

@@ -1,5 +1,4 @@
 """A seagrass meadow's drag, as a term of your own. Run: mpiexec -n 2 python seagrass.py"""
-
 from ufl import dot, exp, sqrt
 
 import wavecurrent as wc
