@@ -41,13 +41,14 @@ start, commands.start_firedrake = commands.start_firedrake, sabotage
 sys.exit(commands.main(["run", "timed.toml"]))
 """
 IN_PETSC, IN_HDF5 = "Krylov.mult", "checkpoint._PatientFile.write"
-IN_NETCDF = "writer._Record.put"
+IN_NETCDF, IN_CORRECTION = "writer._Record.put", "Krylov.invert_currents"
 CTRL_C, TERMINATE = (f"signal.raise_signal(signal.{name})" for name in ("SIGINT", "SIGTERM"))
 FILL = "resource.setrlimit(resource.RLIMIT_FSIZE, (2000, resource.RLIM_INFINITY))"
 
 
 def assert_ends_and_goes_on(run, target, action, status, words, ranks=(0,), size=1):
-    Path("timed.toml").write_text(TIMED)
+    by_newton = "[solver]\ntolerance = 1e-6\n"  # for which PETSc calls back to Python
+    Path("timed.toml").write_text(TIMED + by_newton * (target == IN_PETSC))
     done = launched("-c", SABOTAGE.format(target=target, action=action, ranks=ranks), ranks=size)
     lines = [line for line in done.stderr.splitlines() if size == 1 or "wavecurrent" in line]
     assert (done.returncode, len(lines)) == (status, 1), done.stderr
@@ -62,10 +63,11 @@ def assert_ends_and_goes_on(run, target, action, status, words, ranks=(0,), size
     ("target", "action", "status", "words"),
     [
         (IN_PETSC, CTRL_C, 128 + signal.SIGINT, "interrupted"),
+        (IN_CORRECTION, CTRL_C, 128 + signal.SIGINT, "interrupted"),
         (IN_HDF5, TERMINATE, 128 + signal.SIGTERM, "terminated"),
         (IN_NETCDF, FILL, 1, "cannot write timed/result.nc (File too large); make room"),
     ],
-    ids=["ctrl-c in PETSc", "sigterm in a write", "full disk"],
+    ids=["ctrl-c in PETSc", "ctrl-c in a correction", "sigterm in a write", "full disk"],
 )
 def test_a_run_that_is_cut_short_says_how_to_go_on(command, target, action, status, words):  # noqa: F811
     assert_ends_and_goes_on(command, target, action, status, words)

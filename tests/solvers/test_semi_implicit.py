@@ -79,7 +79,7 @@ def test_corrections_come_to_newtons_answer_with_waves_on_irregular_triangles():
 
 
 def test_waves_and_currents_together_are_second_order_in_time():
-    *coarse, fine = (last(rip_channel().march(160, dt, ramp=160)) for dt in (8, 4, 2, 0.5))
+    *coarse, fine = (last(rip_channel().march(160, dt, ramp=160)) for dt in (4, 2, 1, 0.25))
     errors = np.array([apart(result, fine) for result in coarse])
     assert np.log2(errors[:-1] / errors[1:]).min() > 1.8
 
@@ -101,11 +101,10 @@ def test_held_waves_change_only_when_they_are_due_and_then_catch_up(tmp_path):
 
 def test_waves_that_are_held_for_too_long_warn():
     rising = {"hrms": [0.5, 1], "period": [8, 8], "coming_from": [265, 265]}
-    notes = [
-        " ".join(last(rip_channel(every, series=wc.Series([0, 4000], rising)).march(800, 50)).notes)
-        for every in (100, 800)
-    ]
-    assert ["shorten waves.every" in note for note in notes] == [False, True]
+    for every, warns in (100, False), (800, True):
+        model = rip_channel(every, series=wc.Series([0, 4000], rising))
+        model.solve_steady(check_stability=False)  # a sudden start would move the breaking too
+        assert ("shorten waves.every" in " ".join(last(model.march(800, 50)).notes)) == warns
 
 
 def test_a_pond_that_the_ebb_cuts_off_only_falls():
@@ -115,11 +114,13 @@ def test_a_pond_that_the_ebb_cuts_off_only_falls():
 
     sea = wc.Open(tide=[wc.Tide(amplitude=1.2, period=TIDE)])
     mesh = wc.rectangle(x=(0, 2400), y=(0, 1000), spacing=200)
-    model = wc.Model(mesh, bed=bed, layers=3, boundaries={"west": sea})
+    model, exact = (wc.Model(mesh, bed=bed, layers=3, boundaries={"west": sea}) for _ in range(2))
     results = list(model.march(TIDE / 2, 600, ramp=3000, each_step=True))
+    by_newton = last(exact.march(TIDE / 2, 600, ramp=3000, tolerance=1e-6))
     pond = np.argmin(np.hypot(*(results[0].centres - [1500, 500]).T))
     levels = np.array([result["eta"][pond] for result in results])
-    assert np.diff(levels).max() < 1e-3 and 0.4 < levels[-1] < 0.7
+    assert np.diff(levels).max() < 1e-3 and levels[-1] > 0.5  # the lowest of its rim
+    assert levels[-1] == approx(by_newton["eta"][pond], abs=0.005)
 
 
 @pytest.mark.parametrize("given", [{"tolerance": 1e-6}, {"petsc": {"ksp_rtol": 0.1}}])

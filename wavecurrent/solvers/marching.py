@@ -22,6 +22,8 @@ LEAST_SPEED = 1e-4  # m/s: the flow that errors are measured against when there 
 LARGEST_LEAP = 0.1  # of the breaking of held waves, beyond which a result warns
 HALVINGS = 10  # of one step, before the march fails
 RESCUE_TOLERANCE = 1e-5  # of Newton's method, on a step that the corrections could not solve
+# Over more crossings of a cell than this, the least error in a flux would show in the level.
+LONG_STEP = 1e4
 _REMEMBERED = (
     "step",
     "iterations",
@@ -61,6 +63,8 @@ class BDF2Stepper:
         self._corrections = SemiImplicit(krylov, self._visible, controls.max_iterations)
         groups = {system.equations.blocks[name].group for name in self._corrections.coupled}
         self._is_stiffly_coupled = bool(groups & {"turbulence", "tracers"})
+        waves = system.equations.physics.waves
+        self._waves_every = (waves and waves.every) or 0.0  # s
         state, updates = system.equations.state, system.grid.updates
         self._of_level = updates.needed_by(*system.grid.history, state.face_depth, state.wet)
         self._strongest, self._prepared_for, self._waves_at = LEAST_SPEED, 0.0, float(time)
@@ -212,9 +216,10 @@ class BDF2Stepper:
             return self._by_newton(time, formula, tolerance)
         solved = self._by_corrections(time, formula)
         self._prepared_for = 0.0
-        if solved.converged and exact:
+        is_long = time - self.time > LONG_STEP * self._system.crossing_time
+        if solved.converged and (exact or is_long and not self._waves_every):
             again = self._by_newton(time, formula, self._controls.steady_tolerance, solved.x)
-            self._unclosed += not again.converged
+            self._unclosed += exact and not again.converged
         elif not solved.converged and (self._fixed or self._is_stiffly_coupled or halved > 1):
             again = self._by_newton(time, formula, RESCUE_TOLERANCE)
         else:
@@ -227,10 +232,9 @@ class BDF2Stepper:
         # A parabola would amplify what the corrections leave of stiff modes, step after step.
         guess = self._guess(self._levels[-2:], time)
         visible.hold_dry(guess, now.x, now.wetness)
-        waves, every = system.equations.physics.waves, 0.0
-        held = system.groups["waves"] if waves and (every := waves.every) else None
+        held = system.groups["waves"] if self._waves_every else None
         interval = time - self._waves_at
-        is_due = interval >= every * (1 - 1e-6)
+        is_due = interval >= self._waves_every * (1 - 1e-6)
         if held and is_due and self._waves_at == now.time:
             held = None
         if held:
