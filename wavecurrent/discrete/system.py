@@ -208,16 +208,20 @@ class System:
         change[self.levels] = rise_by_volume(excess, change[self.levels], float(state.min_depth))
         return change
 
-    def support_water_table(self, x: Array, start: Array) -> None:
-        """Keep the levels of `x` on land from falling far under `start`, and under all the water.
+    def bound_water_table(self, x: Array, start: Array) -> None:
+        """Keep the levels of `x` on land near `start`, or within the range of the water's levels.
 
-        A film holds too little for its balance to matter, but a deep table would drive a current.
+        A film holds too little for its balance to matter, but a stray table would drive a current.
         """
         state, levels = self.equations.state, x[self.levels]
         least = float(state.min_depth)
-        wet = levels[levels - self.grid.read(state.bed) > least]
+        bed, first = self.grid.read(state.bed), start[self.levels]
+        wet = levels[levels - bed > least]
+        flooded = levels[levels - bed > 2 * least]  # which a stray correction cannot make a column
         lowest = self.comm.allreduce(float(wet.min(initial=np.inf)), MPI.MIN)
-        np.maximum(levels, np.minimum(start[self.levels], lowest) - least, out=levels)
+        highest = self.comm.allreduce(float(flooded.max(initial=-np.inf)), MPI.MAX)
+        np.maximum(levels, np.minimum(first, lowest) - least, out=levels)
+        np.minimum(levels, np.maximum(first, highest) + least, out=levels, where=first < bed)
 
     def depths(self, x: Array) -> Array:
         """The water that each column stores at the levels of `x`, m."""

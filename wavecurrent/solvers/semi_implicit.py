@@ -122,7 +122,7 @@ class SemiImplicit:
                 x, anderson = new, Anderson(system.comm)
             else:
                 x = system.moved(new, anderson.mixed(new, change) - new, system.all)
-            system.support_water_table(x, start)
+            system.bound_water_table(x, start)
             goal = _goal(sizes)
             is_last = len(sizes) == self._most
             may_end = size <= goal and (is_last or not (thorough and _gains_fast(sizes)))
