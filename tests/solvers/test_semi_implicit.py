@@ -148,6 +148,12 @@ def test_a_march_ignores_no_petsc_option(petsc, words):
         last(tidal_flat().march(100, 100, petsc=petsc))
 
 
+def test_an_option_that_petsc_refuses_in_an_inner_solve_has_its_reason():
+    petsc = {"level_redundant_pc_factor_mat_ordering_type": "nonsense"}
+    with pytest.raises(wc.InputError, match="unregistered type: nonsense"):
+        rip_channel().solve_steady(petsc=petsc)
+
+
 @pytest.mark.two_ranks
 def test_two_ranks_take_the_same_steps_to_within_a_part_of_their_error(tmp_path):
     (tmp_path / "case.toml").write_text(

@@ -65,9 +65,12 @@ class Options:
         try:
             yield
         except PETSc.Error as error:
-            if not self.given or error.ierr < 0:  # a negative code is of an error in Python
+            first: BaseException = error  # PETSc wraps what is raised in its calls to Python
+            while isinstance(first, PETSc.Error) and first.__cause__:
+                first = first.__cause__
+            if not (self.given and isinstance(first, PETSc.Error)):
                 raise
-            reason = str(error).splitlines()[-1].removeprefix("[0]").strip()
+            reason = str(first).splitlines()[-1].removeprefix("[0]").strip()
             raise InputError(f"PETSc refused an option: {reason}", "solver.petsc") from error
         finally:
             self._unused = {key for key in self._unused if not database.used(key)}
