@@ -13,6 +13,7 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.result_data import AnyResult, ResultData
 from wavecurrent.output.files import CASE_NAME, MEAN_NAME, RESULT_NAME
+from wavecurrent.output.fit_files import forget_fit
 from wavecurrent.output.layout import on_root
 from wavecurrent.output.means import TimeMean
 from wavecurrent.output.ownership import is_run, remove_page
@@ -71,7 +72,7 @@ class Extras:
             on_root(self._comm, _check_series, self._folder / STATIONS_NAME, self._points)
 
     def remove_earlier(self) -> None:
-        """Remove the extras of an earlier run, which would pass for this one's."""
+        """Remove the extras and the fit of an earlier run, which would pass for this one's."""
         on_root(self._comm, _remove, self._folder)
 
     def check_restart(self, result: ResultData) -> None:
@@ -106,7 +107,8 @@ class Extras:
 
 
 def forget_run(folder: Path) -> None:
-    """Remove the case and the extras of a run whose result.nc has been replaced from Python."""
+    """Remove the case, extras and fit of a run whose result.nc has been replaced from Python."""
+    forget_fit(folder)
     if is_run(folder):
         _remove(folder)
         (folder / CASE_NAME).unlink()
@@ -123,6 +125,7 @@ def _check_mean(folder: Path) -> None:
 
 
 def _remove(folder: Path) -> None:
+    forget_fit(folder)
     if is_series(folder / STATIONS_NAME):
         (folder / STATIONS_NAME).unlink()
     remove_vtk(folder)

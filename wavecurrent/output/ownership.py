@@ -22,6 +22,7 @@ from wavecurrent.output.files import (
 CASE_MARK = "# The case as wavecurrent resolved it, with its defaults written out.\n"
 PAGE_MARK = '<meta name="generator" content="wavecurrent">'
 FIGURE_MARK = "drawn by wavecurrent"
+FIT_NAMES = "fit.json", "fit_points.csv", "fit_maps.csv"
 
 
 def has_mark(path: Path, mark: str) -> bool:
@@ -69,6 +70,7 @@ def remove_drafts(folder: Path) -> None:
     """Remove the files that a killed run had not finished."""
     names = [RESULT_NAME, "result.pvd", f"vtk/{NUMBERED}.vtu", PAGE_NAME, "*.png"]
     names += [f"{MEAN_NAME}/{name}" for name in names]
-    for name in *names, f"checkpoints/{NUMBERED}.h5", "stations.csv", CASE_NAME, SUMMARY_NAME:
+    names += [f"checkpoints/{NUMBERED}.h5", "stations.csv", CASE_NAME, SUMMARY_NAME, *FIT_NAMES]
+    for name in names:
         for path in folder.glob(str(draft_of(Path(name)))):
             path.unlink()
