@@ -33,6 +33,7 @@ class Points:
     table: Table
     position: dict[str, Array]
     notes: list[str]
+    columns: frozenset[int]  # those of the table that gave `position`
 
     @property
     def horizontal(self) -> Array:
@@ -50,8 +51,11 @@ class Points:
         return rows
 
 
-def read_points(path: Path, dimension: int, crs: CRS | None) -> Points:
-    """Read points for a mesh of this dimension, whose metres are those of `crs` if it has one."""
+def read_points(path: Path, dimension: int, crs: CRS | None, gaps: bool = False) -> Points:
+    """Read points for a mesh of this dimension, whose metres are those of `crs` if it has one.
+
+    With `gaps`, a vertical position that is empty, or a flag such as -999, is NaN.
+    """
     table = read_table(path)
     axes = "xy"[:dimension]
     columns = {axis: table.find(axis) for axis in axes}
@@ -64,6 +68,7 @@ def read_points(path: Path, dimension: int, crs: CRS | None) -> Points:
             notes.append(f"{path}: the points are placed by {' and '.join(axes)}, not by degrees")
     elif in_metres := _from_degrees(table, crs):
         position = dict(zip(axes, in_metres, strict=False))
+        columns = {"lon": table.find(*LON), "lat": table.find(*LAT)}
     else:
         missing = next(axis for axis, column in columns.items() if column is None)
         found = f"only {', '.join(table.names)[:200]}" if table.names else "no header"
@@ -80,8 +85,10 @@ def read_points(path: Path, dimension: int, crs: CRS | None) -> Points:
     for name in [] if vertical else table.names:
         if re.match(rf"({'|'.join(VERTICAL)})[\W_]", name.lower()):
             notes.append(f"{name!r} is not read as a vertical position; z, height and sigma are")
-    position |= {name: _values(table, name, column) for name, column in vertical}
-    return Points(table, position, notes + question_flags(path, position))
+    for name, column in vertical:
+        position[name] = table.numbers(column, flags=True) if gaps else _values(table, name, column)
+    used = frozenset(i for _, i in (*columns.items(), *vertical) if i is not None)
+    return Points(table, position, notes + question_flags(path, position), used)
 
 
 def _from_degrees(table: Table, crs: CRS | None) -> tuple[Array, Array] | None:
