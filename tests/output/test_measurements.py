@@ -66,6 +66,7 @@ def test_degrees_place_the_points(read):
         ("bed (m above MSL)", "bed", 2),
         ("U (knots)", "u", 2 * 1852 / 3600),
         ("u (cm s⁻¹)", "u", 0.02),
+        ("v_cm_s cm/s", "v", 0.02),
         ("v_m_per_s", "v", 2),
         ("u_stokes_mm_s", "u_stokes", 0.002),
         ("viscosity (cm²/s)", "viscosity", 2e-4),
@@ -126,6 +127,13 @@ def test_stated_sigmas_take_their_own_unit_or_their_columns(read):
     assert_allclose(data.sigmas["eta"], [0.005, 0.006, 0.007, 0.008])
     assert_allclose(data.sigmas["ubar"], [0.05, 0.001, 0.02, 0.2])
     assert "'hs_sigma' take the median of its others (1, the first on line 3)" in data.notes[0]
+
+
+def test_a_spreadsheets_percentages_are_of_the_value(read):
+    data = read("x;hs (cm);hs_sigma\n1;200;7,5 %\n2;50;10%\n")
+    assert_allclose(data.sigmas["hs"], [0.15, 0.05])
+    with pytest.raises(InputError, match="line 3: '10%' is not a number"):
+        read("x,hs,hs_sigma\n1,2,0.1\n2,1,10%\n")
 
 
 def test_default_sigmas_pool_vectors_and_leave_out_the_datum(read):

@@ -128,7 +128,8 @@ def _matches(
         rest = rest.strip().removeprefix("in ")
         if is_sigma and name in STATE_UNITS:
             continue
-        stated = _REFERENCE.sub("", " ".join(dict.fromkeys(filter(None, [rest, *bracketed]))))
+        stated = " ".join(filter(None, [rest, *bracketed]))
+        stated = _REFERENCE.sub("", re.sub(r"^(.+) \1$", r"\1", stated))  # hs_m (m) says it twice
         if not stated:
             yield name, bool(is_sigma), Column(place, None)
         elif is_sigma and stated in ("percent", "pct"):

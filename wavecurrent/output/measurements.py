@@ -119,7 +119,8 @@ def read_measurements(
         unit = known[name].units
         if own := columns.sigmas.get(name):
             own = own._replace(factor=own.factor or columns.values[name].factor)
-            given = np.where(np.isnan(values[name]), np.nan, _numbers(whole, own)[rows])
+            own, given = _sigma_cells(whole, own)
+            given = np.where(np.isnan(values[name]), np.nan, given[rows])
             if not np.isnan(given).all():
                 sigmas[name], gaps = stated_sigmas(table, own, given, values[name])
                 sigmas[name] = np.fmax(sigmas[name], own.relative * least_sigma(name, unit, values))
@@ -148,6 +149,16 @@ def _check_size(path: Path, rows: int) -> None:
 
 def _numbers(table: Table, column: Column) -> Array:
     return table.numbers(column.place, flags=True, metres=False) * (column.factor or 1)
+
+
+def _sigma_cells(table: Table, column: Column) -> tuple[Column, Array]:
+    """A column of sigmas and its numbers. It is relative if they are all written like 10%."""
+    cells = [row[column.place] for row in table.rows if re.search(r"\d", row[column.place])]
+    if cells and all(cell.endswith("%") for cell in cells):
+        column = Column(column.place, 0.01, relative=True)
+        rows = [[cell.removesuffix("%").strip() for cell in row] for row in table.rows]
+        table = replace(table, rows=rows)
+    return column, _numbers(table, column)
 
 
 def _nothing_measured(table: Table, names: list[str], empty: list[str]) -> InputError:
