@@ -11,12 +11,16 @@ from typing import Any
 import numpy as np
 
 from wavecurrent.base.errors import InputError
+from wavecurrent.base.fit_data import FitData
 from wavecurrent.output.files import MEAN_NAME, PAGE_NAME
+from wavecurrent.output.fit_files import read_fit
 from wavecurrent.output.stations import STATIONS_NAME, is_series
 from wavecurrent.output.stored import StoredResult, mean_of
 from wavecurrent.output.summary import read_summary
 from wavecurrent.plots.animation import animation_html
 from wavecurrent.plots.budget_figures import budget_plates
+from wavecurrent.plots.fit_figures import fit_plates
+from wavecurrent.plots.fit_page import fit_html
 from wavecurrent.plots.maps import map_plates
 from wavecurrent.plots.page import moment_of, paragraph, write_page
 from wavecurrent.plots.series import series_plate
@@ -41,7 +45,7 @@ def plot(directory: str | os.PathLike[str]) -> list[Path]:
     """Draw the last time of a result into its folder. Returns report.html, then the figures.
 
     A run in time also gets an animation and series. Its mean over time is drawn too, in its own
-    folder, and those files come last.
+    folder, and those files come last. The page of a fit begins with what the fit found.
     """
     folder = Path(directory)
     mean = mean_of(folder)
@@ -56,7 +60,9 @@ def plot(directory: str | os.PathLike[str]) -> list[Path]:
         notes = summary.pop("notes", stored.notes)
         moment = moment_of(stored)
         lead = "The last record: " if len(stored.times) > 1 else ""
-        above = [paragraph(lead + moment, warning=stored.unconverged)]
+        fit = read_fit(folder)
+        above = fit_html(stored, fit) if fit else []
+        above.append(paragraph(lead + moment, warning=stored.unconverged))
         if isinstance(error := summary.get("mesh_error"), float):
             above.append(paragraph(f"The mesh's error in the current is about {error:.1%} (RMS)."))
         above += [paragraph(f"Warning: {note}", warning=True) for note in notes]
@@ -71,11 +77,16 @@ def plot(directory: str | os.PathLike[str]) -> list[Path]:
                 above.append(paragraph(f"The stations are not drawn: {problem}", warning=True))
             above.append(animation_html(stored, stations))
         tables = [*(station_table(stations) if stations else []), *_summary_table(summary)]
-        paths = write_page(folder, stored.title, moment, _plates(stored, stations), above, tables)
+        plates = _plates(stored, stations, fit)
+        paths = write_page(folder, stored.title, moment, plates, above, tables)
     return paths + (plot(mean) if mean else [])
 
 
-def _plates(stored: StoredResult, stations: StationSeries | None) -> Iterator[Plate]:
+def _plates(
+    stored: StoredResult, stations: StationSeries | None, fit: FitData | None
+) -> Iterator[Plate]:
+    if fit:
+        yield from fit_plates(stored, fit)
     if stations:
         yield from station_plates(stored, stations)
     yield from transect_plates(stored) if stored.grid.dimension == 1 else map_plates(stored)
