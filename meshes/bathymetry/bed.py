@@ -27,8 +27,10 @@ class Profile:
 
     def sample(self, at: Array) -> Sample:
         x, none = at[:, 0], np.full(len(at), np.nan)
-        inside = np.abs(x - x.clip(self.x[0], self.x[-1])) <= EXTENT_TOLERANCE * np.ptp(self.x)
-        return Sample(np.interp(x, self.x, self.z), np.where(inside, 0, np.inf), none, none)
+        gap = np.abs(x - x.clip(self.x[0], self.x[-1]))
+        gap[gap <= EXTENT_TOLERANCE * np.ptp(self.x)] = 0
+        spacing = np.interp(x, self.x, np.gradient(self.x))
+        return Sample(np.interp(x, self.x, self.z), gap, none, none, spacing)
 
 
 @dataclass(frozen=True, repr=False)
@@ -123,6 +125,10 @@ class Bed:
             return self.data
         return self.data.scaled(self._scale)
 
+    def _scaled(self, x: Array, y: Array) -> Array:
+        """Rows of x and y in the bed's own system, in metres."""
+        return np.nan_to_num(self._own(x, y) * self._scale, nan=1e15)
+
     def _own(self, x: Any, y: Any) -> Array:
         """Rows of x and y in the bed's own system."""
         if self.projection and self.crs:
@@ -133,14 +139,17 @@ class Bed:
 
     def sample(self, x: Array, y: Array) -> tuple[Sample, Any, Any]:
         """The values, where they are near enough to data, and where they are blank land."""
-        sample = self._surface.sample(np.nan_to_num(self._own(x, y) * self._scale, nan=1e15))
+        sample = self._surface.sample(self._scaled(x, y))
         reach = sample.reach if self.max_gap is None else self.max_gap
         return sample, (sample.gap == 0) | (sample.gap <= reach), sample.beside > self.level
 
     def nearest_of(self, data: Grid | Points, x: Array, y: Array) -> Array:
         """The nearest values of other `data`, whose places are in this bed's own system."""
-        at = np.nan_to_num(self._own(x, y) * self._scale, nan=1e15)
-        return data.scaled(self._scale).nearest(at)
+        return data.scaled(self._scale).nearest(self._scaled(x, y))
+
+    def distance_to(self, data: Points, x: Array, y: Array) -> tuple[Array, Array]:
+        """The metres to the nearest of other `data`, as for `nearest_of`, and its value."""
+        return data.scaled(self._scale).distance(self._scaled(x, y))
 
     def _gather(self, value: Any) -> list[Any]:
         from mpi4py import MPI

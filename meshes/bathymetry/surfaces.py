@@ -20,6 +20,12 @@ class Sample(NamedTuple):
     gap: Array  # the distance to data in a gap, and elsewhere 0
     reach: Array  # the greatest gap that is fair to fill here
     beside: Array  # in an empty cell of a grid, the lesser of z and the nearest value; else NaN
+    spacing: Array  # of the data nearby
+
+    @property
+    def share(self) -> Array:
+        """1 among the data and just beyond them, and from there falling linearly to 0."""
+        return ((_REACH - self.gap / self.spacing) / (_REACH - _GAP)).clip(0, 1)
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +50,8 @@ class Points:
         spacing = np.median(self._spacing[near], axis=1)
         limit = np.where(outside, _BEYOND * np.hypot(*np.ptp(self.at, axis=0)), np.inf)
         gap = np.where(outside | (distance > _GAP * spacing), distance, 0)
-        return Sample(z, gap, np.minimum(_REACH * spacing, limit), np.full(len(at), np.nan))
+        reach = np.minimum(_REACH * spacing, limit)
+        return Sample(z, gap, reach, np.full(len(at), np.nan), spacing)
 
     def nearest(self, at: Array) -> Array:
         """The value of the nearest point."""
@@ -113,7 +120,8 @@ class Grid:
             gap[empty], nearest = self._rim.distance(at[empty])
             z[empty] = self._rim.sample(inside[empty]).z
             beside[empty] = np.where(within, np.minimum(nearest, z[empty]), np.nan)
-        return Sample(z, gap, np.minimum(_REACH * step.max(), limit), beside)
+        widest = np.full(len(at), max(np.diff(self.x).max(), np.diff(self.y).max()))
+        return Sample(z, gap, np.minimum(_REACH * step.max(), limit), beside, widest)
 
     def nearest(self, at: Array) -> Array:
         """The value of the pixel that each place lies in; NaN in a gap, and beyond the grid."""

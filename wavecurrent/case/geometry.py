@@ -8,6 +8,7 @@ from typing import Any
 from firedrake import COMM_WORLD
 
 from wavecurrent.base.errors import InputError
+from wavecurrent.case.bed_change import BedChange
 from wavecurrent.case.reader import Reader
 from wavecurrent.case.sections import BedSource, Coast, MeshFile, Rectangle, Shoreline, Transect
 from wavecurrent.meshes.bathymetry.bed import Bed, question_sign
@@ -37,6 +38,8 @@ class Geometry:
         self._source = source = case["bed"].build(BedSource)
         with case["bed"].keyed("file" if source.file else "profile"):
             self._bed = bed = _read(source)
+        with case["bed"].keyed("change"):
+            self.bed_change = BedChange(source.change) if source.change else None
         self._keys = keys = self._table.choose(_kind(self._table, bed, version))
         if isinstance(keys, Coast) and bed is None:
             raise InputError(
@@ -53,8 +56,17 @@ class Geometry:
     def build(self, physics: dict[str, Any]) -> tuple[Any, Any, list[str]]:
         """The mesh, the bed, and those notes on them that the model does not make.
 
-        `physics` holds the model's other arguments.
+        `physics` holds the model's other arguments. The mesh is made for the bed without its
+        `change`.
         """
+        mesh, bed, notes = self._unchanged(physics)
+        if self.bed_change is None:
+            return mesh, bed, notes
+        with self._case["bed"].keyed("change"):
+            notes += self.bed_change.notes_on(mesh)
+        return mesh, self.bed_change.added_to(bed), notes
+
+    def _unchanged(self, physics: dict[str, Any]) -> tuple[Any, Any, list[str]]:
         case, bed, source, level = self._case, self._bed, self._source, physics["water"].level
         notes: list[str] = []
         if isinstance(self._keys, Coast):

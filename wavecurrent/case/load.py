@@ -14,6 +14,7 @@ from wavecurrent.base.errors import InputError
 from wavecurrent.base.field_names import ACTIVE_TRACERS
 from wavecurrent.base.parameters import Coefficient
 from wavecurrent.case import sections
+from wavecurrent.case.bed_change import BedChange
 from wavecurrent.case.geometry import Geometry
 from wavecurrent.case.notes import SEA_STATE, unused_keys
 from wavecurrent.case.reader import Reader
@@ -53,6 +54,7 @@ class Case:
     tables: dict[str, Any]  # with every default
     notes: tuple[str, ...]
     coarsened: Callable[[float], Any] | None = None  # a coast mesh with its sizes times a factor
+    bed_change: BedChange | None = None  # which the bed of `arguments` includes
 
     @property
     def resolved(self) -> str:
@@ -144,7 +146,7 @@ def load_case(path: str | Path, settings: Sequence[str] = ()) -> Case:
     arguments["start"] = time.start if time else None
     notes = [*source.notes, *notes, *more, *unused_keys(source.data, layers.layers)]
     parts = (source, top.title, arguments, time, output, solver, case.resolved, tuple(notes))
-    return Case(*parts, geometry.coarsened)
+    return Case(*parts, geometry.coarsened, geometry.bed_change)
 
 
 def coarser_case(case: Case) -> Case | None:

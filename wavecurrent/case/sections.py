@@ -84,6 +84,7 @@ class BedSource:
     variable: str | None = None
     crs: str | int | None = None
     max_gap: float | None = None
+    change: Path | None = None
 
     def __post_init__(self) -> None:
         if self.file is None and self.profile is None and not self.from_mesh:

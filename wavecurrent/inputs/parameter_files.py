@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.base.arrays import Array
+from wavecurrent.base.arrays import Array, Mask
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.parameters import Parameter, parameter_of
 from wavecurrent.base.tables import read_table
@@ -28,6 +28,7 @@ from wavecurrent.meshes.formats.rasters import Raster
 from wavecurrent.meshes.projection import Projection
 
 _NO_UNIT = ("", "none", "dimensionless", "unitless")
+_SAME_PLACE = 1e-5  # m: a place this near to a table's datum has just its value
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,23 +44,42 @@ class ParameterMap:
         A place whose nearest datum is missing or unfit gets that datum, and one beyond the data
         gets NaN. No other value lies outside the range of the data.
         """
+        field = self._placed(projection)
+        sample, near, _ = field.sample(x, y)
+        least, most = np.nanmin(field.data.z), np.nanmax(field.data.z)
+        values = np.where(near, sample.z.clip(least, most), np.nan)
+        if self.written is None:
+            return values
+        nearest, is_on_it = self._nearest(field, x, y)
+        is_fit = (nearest >= least) & (nearest <= most)
+        if isinstance(self.written, Grid):  # a pixel holds its value up to its edges
+            return np.where(is_fit & (sample.gap == 0), values, nearest)
+        return np.where(is_fit & ~is_on_it, values, nearest)
+
+    def carried_on(self, x: Array, y: Array, projection: Projection | None) -> tuple[Array, Array]:
+        """Values everywhere, with the nearest beyond the data; and the `Sample.share` of each."""
+        field = self._placed(projection)
+        sample = field.sample(x, y)[0]
+        nearest, is_on_it = self._nearest(field, x, y)
+        return np.where(is_on_it & ~np.isnan(nearest), nearest, sample.z), sample.share
+
+    def _placed(self, projection: Projection | None) -> Bed:
         field = self.field
         if projection is None and field.crs and not in_metres(field.crs):
             raise InputError(
                 f"{field.source} is in {field.crs.name}, but nothing says where on the Earth the "
                 "mesh lies; set the crs of the mesh, or give the map in the mesh's metres"
             )
-        field = field.placed(projection)
-        sample, near, _ = field.sample(x, y)
-        least, most = np.nanmin(field.data.z), np.nanmax(field.data.z)
-        values = np.where(near, sample.z.clip(least, most), np.nan)
-        if self.written is None:
-            return values
-        nearest = field.nearest_of(self.written, x, y if field.y else 0 * y)
-        is_fit = (nearest >= least) & (nearest <= most)
-        if isinstance(self.written, Grid):  # a pixel holds its value up to its edges
-            return np.where(is_fit & (sample.gap == 0), values, nearest)
-        return np.where(is_fit, values, nearest)
+        return field.placed(projection)
+
+    def _nearest(self, field: Bed, x: Array, y: Array) -> tuple[Array, Mask]:
+        """The nearest datum as it was written, and whether it is a point in that very place."""
+        assert self.written is not None
+        y = y if field.y else 0 * y
+        if isinstance(self.written, Grid):
+            return field.nearest_of(self.written, x, y), np.zeros(len(x), dtype=bool)
+        distance, nearest = field.distance_to(self.written, x, y)
+        return nearest, distance < _SAME_PLACE
 
     @property
     def extent(self) -> str:
