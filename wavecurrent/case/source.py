@@ -50,7 +50,7 @@ def read_source(path: Path, settings: Sequence[str] = ()) -> Source:
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path} is not valid TOML: {_explained(error, text)}") from error
     changes = [_parse_setting(setting) for setting in settings]
-    dropped = [key for place, value in changes for key in _drop_displaced(data, place, value)]
+    dropped = [key for place, value in changes for key in drop_displaced(data, place, value)]
     for place, value in changes:
         table = data
         for depth, name in enumerate(place[:-1], 1):
@@ -100,7 +100,7 @@ def _parse_setting(setting: str) -> tuple[Place, Any]:
         return place, text
 
 
-def _drop_displaced(data: Any, place: Place, value: Any) -> list[str]:
+def drop_displaced(data: Any, place: Place, value: Any) -> list[str]:
     """Remove the file's keys that have no use once `place` is set, and return their names."""
     *above, key = place
     section = section_at(tuple(above))

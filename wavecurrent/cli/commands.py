@@ -13,6 +13,7 @@ from typing import NoReturn
 
 from wavecurrent.base.errors import InputError, SolveError
 from wavecurrent.cli.console import Console
+from wavecurrent.cli.fit_request import Request, add_fit_arguments
 from wavecurrent.cli.startup import start_firedrake
 
 DEFAULT_DEMO = "barred_beach"
@@ -91,6 +92,7 @@ def _parser() -> argparse.ArgumentParser:
         ("probe", _probe, [result]),
         ("plot", _plot, [result]),
         ("compare", _compare, [case, changes, out]),
+        ("fit", _fit, [case, changes, out]),
         ("demo", _demo, [out, changes]),
     ):
         about = command.__doc__
@@ -116,6 +118,7 @@ def _parser() -> argparse.ArgumentParser:
     added["probe"].add_argument(
         "--time", type=float, metavar="T", help="in seconds (default: the last)"
     )
+    add_fit_arguments(added["fit"])
     added["demo"].add_argument(
         "name", nargs="?", default=DEFAULT_DEMO, metavar="NAME", help="default: %(default)s"
     )
@@ -150,6 +153,15 @@ def _compare(options: argparse.Namespace, console: Console) -> None:
     from wavecurrent.cli.compare import compare
 
     compare(options.case, options.set, options.out or Path(f"{options.case.stem}_compare"), console)
+
+
+def _fit(options: argparse.Namespace, console: Console) -> None:
+    """fit keys of a steady case, or its bed, to measurements; with no --vary, score the case"""
+    start_firedrake(console)
+    from wavecurrent.cli.fit import fit_case
+
+    out = options.out or Path(f"{options.case.stem}_fit")
+    fit_case(options.case, options.set, Request.of(options), out, console)
 
 
 def _probe(options: argparse.Namespace, console: Console) -> None:

@@ -29,6 +29,7 @@ class Console:
         self._pending = ""  # ends the progress: a line break, or the line last held back
         self._reported = False
         self._stopped_by = 0
+        self._is_finishing = False
 
     def start_mpi(self) -> None:
         """Start MPI, before any work that the ranks share. Collective."""
@@ -101,12 +102,23 @@ class Console:
             for number, before in earlier.items():
                 signal.signal(number, before or signal.SIG_DFL)
 
+    @contextmanager
+    def uninterrupted(self) -> Iterator[None]:
+        """Give a block a few seconds to finish after a signal, for files that belong together."""
+        self._is_finishing = True
+        try:
+            yield
+        finally:
+            self._is_finishing = False
+        if self._stopped_by and self.is_first:
+            self._leave()
+
     def _stop(self, number: int, _: object) -> None:
         """The other ranks work on for a while, lest the first be left waiting for them in MPI."""
         if not self._stopped_by:
             self._stopped_by = number
             signal.setitimer(signal.ITIMER_REAL, self._patience)
-            if self.is_first:
+            if self.is_first and not self._is_finishing:
                 self._leave()
 
     def _leave(self, *_: object) -> None:

@@ -36,16 +36,20 @@ class Folder:
     ) -> None:
         """`started` is the `time.perf_counter` at which the run began."""
         self.path = path
-        self.last_time = -math.inf  # of the last result written; 0 for a steady state
-        self.extras = extras
-        self.mesh_error: float | None = None  # for the summary of a coast mesh
-        self._observed = self._checkpointed = -math.inf
-        self._case, self._console = case, console
+        self._console = console
         self._comm = case.arguments["mesh"].comm
-        self._writer = ResultWriter(path, case.title, case.arguments["start"])
         self._started = started
         self._solving = time.perf_counter()
         self._output_seconds = 0.0
+        self.start_over(case, extras)
+
+    def start_over(self, case: Case, extras: Extras) -> None:
+        """Let the next result be the first of `case`, in place of all that has been written."""
+        self._case, self.extras = case, extras
+        self.last_time = -math.inf  # of the last result written; 0 for a steady state
+        self.mesh_error: float | None = None  # for the summary of a coast mesh
+        self._observed = self._checkpointed = -math.inf
+        self._writer = ResultWriter(self.path, case.title, case.arguments["start"])
 
     def resume(self, checkpoint: Path, result: Result) -> None:
         """Drop all that came after `checkpoint`, which holds `result`.

@@ -78,13 +78,13 @@ def _run_once(
     case = case.dated(model.start).ramped(model, earlier.ramp if earlier else None)
     if earlier:
         return _go_on(earlier, case, model, out, console)
-    extras = _prepare(case, model, out, console)
+    extras = prepare(case, model, out, console)
     if restart:
         console.say(f"{out} has no checkpoint yet, so the run starts from the beginning.")
     solve(case, model, Folder(out, case, extras, console, console.started), console)
 
 
-def _prepare(
+def prepare(
     case: Case, model: Model, out: Path, console: Console, state: dict[str, Array] | None = None
 ) -> Extras:
     """Say what is to be solved, and make the last checks. `state` is that of a checkpoint."""
@@ -105,7 +105,7 @@ def _go_on(earlier: Restart, case: Case, model: Model, out: Path, console: Conso
     if not case.time:
         tendencies = {name for name in earlier.fields if name.endswith("_budget_tendency")}
         earlier = replace(earlier, fields=earlier.fields - _ONLY_IN_A_MEAN - tendencies)
-    extras = _prepare(case, model, out, console, state)
+    extras = prepare(case, model, out, console, state)
     del state
     reached = f"{out} has already reached {earlier.time or 0:g} s; a later time.end extends it."
     with case.source.named_in_errors():

@@ -52,29 +52,50 @@ def cause_of(error: Exception) -> str:
     return " ".join(str(error).split()).split(". ")[0].rstrip(".")
 
 
+def first_try(case: Case, console: Console) -> tuple[dict[str, Any], Callable[[str], None]]:
+    """The options and the progress of a steady solve. Both cut short peak waves that may change."""
+    options, given = case.solver.steady_options, case.source.data.get("solver", {})
+    on_triangles = case.arguments["mesh"].geometric_dimension == 2
+    if may_change_waves(case) and on_triangles and "max_iterations" not in given:
+        return options | {"max_iterations": PEAK_ITERATIONS}, _peak_trial(console)
+    return options, console.progress
+
+
+def blames_peak_waves(case: Case, last: Result, error: SolveError) -> bool:
+    """Whether a solve that failed in the state `last` calls for directional waves."""
+    is_excused = _is_unstable(case, last, error) or _is_cut_short(case, last, error)
+    return may_change_waves(case) and not is_excused
+
+
+def _is_unstable(case: Case, last: Result, error: SolveError) -> bool:
+    tolerance = case.solver.steady_options["tolerance"]
+    return last.residual <= tolerance and "unstable" in cause_of(error)
+
+
+def _is_cut_short(case: Case, last: Result, error: SolveError) -> bool:
+    """Whether it only met the case's own limit of iterations, which says nothing of what then."""
+    given = case.source.data.get("solver", {})
+    is_at_limit = "max_iterations" in given and last.iterations >= case.solver.max_iterations
+    return is_at_limit and "if_unsteady" not in given and not _is_unstable(case, last, error)
+
+
 def answer(case: Case, model: Model, console: Console) -> Result:
     """The steady state or, if there is none and the case allows, the mean over time.
 
     Raises `PeakWavesFailed`; or `SolveError`, with the model in the state that is worth keeping.
     """
-    solver, given = case.solver, case.source.data.get("solver", {})
-    options = solver.steady_options
-    progress: Callable[[str], None] = console.progress
-    on_triangles = case.arguments["mesh"].geometric_dimension == 2
-    if may_change_waves(case) and on_triangles and "max_iterations" not in given:
-        options["max_iterations"], progress = PEAK_ITERATIONS, _peak_trial(console)
+    solver = case.solver
+    options, progress = first_try(case, console)
     try:
         return model.solve_steady(**options, progress=progress)
     except SolveError as error:
         last, cause = model.result(), cause_of(error)
-        is_unstable = last.residual <= options["tolerance"] and "unstable" in cause
-        is_cut_short = "max_iterations" in given and last.iterations >= solver.max_iterations
         if last.converged:
             raise
-        if is_cut_short and not is_unstable and "if_unsteady" not in given:
+        if _is_cut_short(case, last, error):
             way_on = 'To go on to a mean over time at that limit, set solver.if_unsteady = "mean"'
             raise SolveError(f"{str(error).rstrip('.')}. {way_on}") from error
-        if may_change_waves(case) and not is_unstable:
+        if blames_peak_waves(case, last, error):
             raise PeakWavesFailed(cause) from error
         if solver.if_unsteady == "fail" or waves_failed(error):
             raise
