@@ -62,6 +62,12 @@ class Marked:
         spread[edges.node[mine]] = values[mine]
         return spread
 
+    def from_faces(self, values: Array) -> Array:
+        """The inverse of `on_faces`, and its transpose. Collective."""
+        edges = self.edges
+        mine = values[edges.node[edges.rank == edges.space.comm.rank]]
+        return np.concatenate(edges.space.comm.allgather(mine))
+
 
 def mark_boundaries(
     mesh: Any,

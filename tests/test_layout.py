@@ -27,6 +27,7 @@ LAYERS = (  # the lowest first
     "output",
     "result",
     "solvers",
+    "fitting",
     "model",
     "plots",
     "case",

@@ -18,6 +18,8 @@ sys.meta_path.append(MovedModules())
 
 _HOMES = {
     "base.errors": ("InputError", "SolveError"),
+    "fitting.fit": ("fit",),
+    "fitting.misfit": ("Misfit",),
     "forms.closures.drag": (
         "DragLaw",
         "GrantMadsenDrag",

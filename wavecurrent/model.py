@@ -10,6 +10,9 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from wavecurrent.base.arrays import Array
 from wavecurrent.base.checks import check_choice, check_kind, check_number
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.parameters import Coefficient
@@ -20,6 +23,8 @@ from wavecurrent.discrete.ramp import chosen_ramp
 from wavecurrent.discrete.state_rules import Setting
 from wavecurrent.discrete.surface_slope import SurfaceSlope
 from wavecurrent.discrete.tracer_values import TracerSampler
+from wavecurrent.fitting.experiment import Experiment, Gradient
+from wavecurrent.fitting.variables import Built, Variables
 from wavecurrent.forms.closures.drag import DragLaw, SoulsbyDrag, WaveWallDrag
 from wavecurrent.forms.closures.kpp import DEFAULT_MIXING, KPP
 from wavecurrent.forms.closures.lateral import DEFAULT_LATERAL, Smagorinsky
@@ -149,7 +154,7 @@ class Model:
         if barometric and initial.eta is None:
             excess = air.at("pressure", 0) - STANDARD_PRESSURE
             self._first[0] = self._first[0] - excess / (water.density * GRAVITY)
-        self._depth = self._first[0] - domain.bed.dat.data_ro
+        self._starts_level = initial.eta is None
         domain.check_wet(self._depth, physics.min_depth)
         shore = min(SHORE_DEPTH, SHORE_SHARE * self.depth_range[1])
         domain.sample_maps(physics.coefficients, self._depth > shore)
@@ -159,7 +164,7 @@ class Model:
         self._setting, self._named = Setting(domain, self._edges, air, values), named
         if water.is_sloping:
             self._setting = self._setting._replace(slope=slope.force)
-        self._slope = slope
+        self._slope, self._by_height = slope, sampler.by_height
         self._notes = domain.notes + self._clock.notes + self._edges.notes + sampler.notes
         self._notes += slope.notes + [
             f"atmosphere.pressure adds its inverse barometer to the level in the series of {name}"
@@ -177,6 +182,10 @@ class Model:
             self._notes += waves.notes_under(formulation, bool(wind and wind.has_pressure))
         self._budget, self._validity = budget, ValidityChecks(physics, domain, self._edges.tidal)
 
+    @property
+    def _depth(self) -> Array:
+        return self._first[0] - self._domain.bed.dat.data_ro
+
     def _check_waves(self, waves: Waves) -> list[str]:
         wet = self._depth > self._physics.water.least_depth(waves)
         return self._domain.checked(waves.check_on, wet)
@@ -189,6 +198,7 @@ class Model:
     def __repr__(self) -> str:
         parts = [f"{self.cells} cells", f"layers={len(self._interfaces) - 1}"]
         parts += [f"{name}={value!r}" for name, value in vars(self._physics).items() if value]
+        parts += [f"changed={sorted(self._domain.changed)}"] if self._domain.changed else []
         return "Model(" + ",\n      ".join(parts) + ")"
 
     @property
@@ -264,6 +274,43 @@ class Model:
         self._validity = ValidityChecks(self._physics, self._domain, self._edges.tidal)
         if "_simulation" in vars(self):
             self._simulation.change_waves()
+
+    def value_of(self, key: str) -> Any:
+        """The number that a key of `gradient` has now; for a map, an array over this rank's cells."""
+        values = [self._variables.value(part) for part in self._variables.checked([key])]
+        return np.array(values) if values[1:] else values[0]
+
+    def set_values(self, values: Mapping[str, Any]) -> None:
+        """Change any keys of `gradient`. The next solve compiles nothing, and starts from the last.
+
+        A map may be an array like those of `value_of`. The mesh, each boundary's kind and
+        `min_depth` stay as they are. The clock goes back to zero.
+        """
+        self._variables.set(self._variables.accepted(values))
+        if self._physics.waves:
+            self._wave_notes = self._check_waves(self._physics.waves.given)
+        self._validity = ValidityChecks(self._physics, self._domain, self._edges.tidal)
+
+    def gradient(self, misfit: Any, keys: Sequence[str], *, tolerance: float = 1e-6) -> Gradient:
+        """The derivatives of a `Misfit`, or of a function of the state, at the steady state.
+
+        The `keys` are "bed", coefficients such as "drag.z0", and those of the sea state, the level
+        and the wind. One transposed solve, to `tolerance`, gives all. A steady solve comes first,
+        unless the model has just had one.
+        """
+        check_number("tolerance", tolerance, high=0.1, positive=True)
+        keys = keys if isinstance(keys, str) or not isinstance(keys, Iterable) else list(keys)
+        experiment = self._experiment(misfit, keys, Controls(tolerance, 500, {}, None))
+        return experiment.gradient(keys, tolerance)
+
+    def _experiment(self, misfit: Any, keys: Sequence[str], controls: Controls) -> Experiment:
+        if self._simulation.time is not None:
+            raise InputError(
+                "gradients and fits are of steady states, and this model has been run in time; "
+                "call solve_steady first"
+            )
+        self._check_settles()
+        return Experiment(self._variables, misfit, keys, controls)
 
     def solve_steady(
         self,
@@ -378,7 +425,8 @@ class Model:
         waves = self._physics.waves
         if waves and (alike := waves.in_units(saved.numbers)).units != waves.units:
             self._physics = replace(self._physics, waves=alike)
-            vars(self).pop("_simulation", None)
+            for built in ("_sides", "_simulation", "_variables"):
+                vars(self).pop(built, None)
             self._validity = ValidityChecks(self._physics, self._domain, self._edges.tidal)
         self._simulation.restore(saved)
         self._validity.recall(saved.numbers)
@@ -389,15 +437,23 @@ class Model:
         return self._validity(self._simulation.result())
 
     @cached_property
-    def _simulation(self) -> Simulation:
-        physics, sides = self._physics, None
-        if self._edges.tide_edges.has_transects:
-            sides = SideTransects(
-                self._setting, self._named, self._interfaces, physics, self._first, self._slope
-            )
-        return Simulation(
-            self._setting, self._interfaces, physics, self._first, self._budget, sides
+    def _sides(self) -> SideTransects | None:
+        if not self._edges.tide_edges.has_transects:
+            return None
+        return SideTransects(
+            self._setting, self._named, self._interfaces, self._physics, self._first, self._slope
         )
+
+    @cached_property
+    def _simulation(self) -> Simulation:
+        return Simulation(
+            self._setting, self._interfaces, self._physics, self._first, self._budget, self._sides
+        )
+
+    @cached_property
+    def _variables(self) -> Variables:
+        parts = self._physics, self._setting, self._slope, self._first, self._starts_level
+        return Variables(Built(*parts, self._by_height, self._sides), self._simulation)
 
 
 def _stops(time: float, end: float, intervals: Sequence[float]) -> Iterator[float]:

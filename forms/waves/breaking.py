@@ -14,6 +14,9 @@ from wavecurrent.forms.core.waves import WaveField
 
 BY_STEEPNESS = "steepness"
 MEAN_GAMMA = 0.73  # over the experiments of Battjes and Stive (1985)
+STEEPNESS_GAIN = 33
+# The parameters of their law, by which a fit can put a number in its place.
+LEAST_GAMMA, GAMMA_SPAN = "waves.breaking.gamma.least", "waves.breaking.gamma.span"
 
 
 class BreakingLaw(Protocol):
@@ -98,10 +101,12 @@ class BattjesJanssen:
         """
         steepness = waves.incident_steepness
         if isinstance(self.gamma, str) and self.gamma == BY_STEEPNESS:
-            least, span = grid.constant(MEAN_GAMMA if steepness is None else 0.5), 0.4
+            least, span = grid.parameter(LEAST_GAMMA, MEAN_GAMMA if steepness is None else 0.5), 0.4
         else:  # with a span of zero, a number shares the law's compiled kernels
             least, span = grid.parameter("waves.breaking.gamma", self.gamma), 0.0
-        return least if steepness is None else least + grid.constant(span) * tanh(33 * steepness)
+        if steepness is None:
+            return least
+        return least + grid.parameter(GAMMA_SPAN, span) * tanh(STEEPNESS_GAIN * steepness)
 
 
 def breaking_fraction(ratio: Expr) -> Expr:

@@ -47,9 +47,6 @@ class DirectionalActionEquation(CellEquation):
         self.grid = bins = state.grid.directional(count)
         self.unknowns, (self._test,) = bins.unknowns(1, depth_independent=False)
         self._action = self.unknowns[0]
-        # The middle bin is that of the typical waves, so the circle is cut behind them.
-        x, y = waves.typical.heading
-        self._first_angle = atan2(y, x) - 2 * pi * (count // 2 + 0.5) / count
         self._along, self._crest_at_top, self._crest_at_bottom = self._unit_vectors()
 
         x, y = self._along
@@ -68,10 +65,16 @@ class DirectionalActionEquation(CellEquation):
     def limited(self, before: Array, after: Array) -> Array:
         return np.maximum(after, 0)
 
+    @property
+    def _first_angle(self) -> float:
+        """The middle bin is that of the typical waves, so the circle is cut behind them."""
+        x, y = self._waves.typical.heading
+        return atan2(y, x) - 2 * pi * (self._count // 2 + 0.5) / self._count
+
     def _unit_vectors(self) -> list[Expr]:
         """e in the middle of the bin, and the crests at its two ends."""
         bins = self.grid
-        first = bins.constant(self._first_angle)
+        first = bins.varying(lambda _: self._first_angle)
         angles = (first + 2 * pi * place for place in (bins.middle, bins.upper, bins.lower))
         along, top, bottom = (as_vector([ufl.cos(a), ufl.sin(a)]) for a in angles)
         return bins.fixed(along, perp(top), perp(bottom))

@@ -48,7 +48,7 @@ class PeakWaveEquation(CellEquation):
         self.grid = grid = state.grid
         self.unknowns, self._test = grid.unknowns(len(UNKNOWNS), depth_independent=True)
         self._action, self._roller_action, self._turn, self._frequency, ratio = self.unknowns
-        self._heading = grid.constant(waves.typical.heading)
+        self._heading = grid.varying(lambda _: waves.typical.heading)
         self._direction = self._turned(self._turn)
         self._incident_action, *ray = grid.varying(self._incident)
         self._incident_ray = as_vector(ray)

@@ -25,7 +25,7 @@ class Diagnostics:
         if budget and budget != "momentum":
             self._budgets.append(ScalarBudgets(equations))
         grid = equations.grid
-        groups = self._expressions(grid.constant(density))
+        self.expressions = groups = self._expressions(grid.constant(density))  # in 2D, and in 3D
         self._groups = [(list(g), grid.diagnose(ufl.as_vector(list(g.values())))) for g in groups]
         self._outputs = {name: grid.diagnose(value) for name, value in equations.outputs.items()}
         fields = [field for _, field in self._groups] + [*self._outputs.values()]

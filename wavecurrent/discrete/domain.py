@@ -14,11 +14,16 @@ from wavecurrent.base.errors import InputError
 from wavecurrent.base.parameters import Coefficient
 from wavecurrent.base.planes import fit_plane
 from wavecurrent.discrete.parameter_maps import ParameterMaps
+from wavecurrent.discrete.side_survey import Side, Survey
 from wavecurrent.discrete.sides import find_sides
+from wavecurrent.kernels.halos import add_to_owners
 from wavecurrent.meshes.bathymetry.bed import Bed
 from wavecurrent.meshes.boundaries import Boundary, mark_boundaries
 from wavecurrent.meshes.edges import centres
+from wavecurrent.meshes.nearest import nearest
 from wavecurrent.meshes.projection import projection_of
+
+SAME_PLACE = 1e-5  # m
 
 
 def sample(mesh: Any, value: Any, key: str) -> Any:
@@ -65,7 +70,7 @@ class Domain:
     ) -> None:
         if not isinstance(mesh, fd.MeshGeometry):
             raise InputError(f"the mesh must be a Firedrake mesh, not {mesh!r}", "mesh")
-        self.mesh, self._level = mesh, level
+        self.mesh, self.level = mesh, level
         self.centres = centres(mesh)
         self.notes: list[str] = []
         self.bed = self.sample(bed, "bed", level)
@@ -77,6 +82,28 @@ class Domain:
         for side in self.sides:
             self.is_side[side.rows] = True
         self.maps = ParameterMaps(mesh, self.bed.dat.data_ro < level)
+        self.typical_open_depth = self.open_depth_for(self.marked.edges.bed)
+        self.changed: dict[str, Any] = {}  # numbers and maps that stand for those given, by key
+
+    def change(self, bed: Array, level: float) -> None:
+        """Take another bed and still level. Each edge keeps its kind, and each side its edges."""
+        self.bed.dat.data_wo[:], self.level = bed, level
+        self.marked.edges.bed[:] = self.on_edges(bed)
+        if self.sides:
+            survey = Survey(self.mesh, self.marked, self.bed, level)
+            self.sides[:] = [
+                Side(survey, side.rows, side.coast, survey.shoreward(side.coast))
+                for side in self.sides
+            ]
+        self.typical_open_depth = self.open_depth_for(self.marked.edges.bed)
+
+    def in_cells(self, centres: Array, values: Array) -> Array:
+        """Values at the centres of any ranks' cells, summed in each of this rank's cells."""
+        found = np.zeros(len(self.centres))
+        if len(values) and len(found):
+            distance, cell = nearest(self.centres, centres)
+            np.add.at(found, cell[distance < SAME_PLACE], values[distance < SAME_PLACE])
+        return found
 
     def sample_maps(self, coefficients: Mapping[str, Coefficient], is_wet: Mask) -> None:
         """Read and check the coefficients that are maps. Later ones too must cover `is_wet`."""
@@ -87,7 +114,7 @@ class Domain:
 
     def map_values(self, key: str, given: Coefficient, fill: float | None = None) -> Array:
         """The map of a parameter in this rank's cells, with `fill` in its gaps. Collective."""
-        return self.maps.values(key, given, fill)
+        return self.changed[key] if key in self.changed else self.maps.values(key, given, fill)
 
     def sample(self, value: Any, key: str, level: float = np.inf) -> Any:
         """A value at the cells' centres, in DG0. A `Bed` is first put in the mesh's coordinates."""
@@ -131,14 +158,16 @@ class Domain:
     @property
     def least_open_depth(self) -> float:
         """The least still depth of the wet, open edges where the given waves apply, m."""
-        depth = self._level - self.marked.edges.bed
+        depth = self.level - self.marked.edges.bed
         return float(depth[self.seaward & (depth > 0)].min(initial=np.inf))
 
-    @property
-    def typical_open_depth(self) -> float:
-        """The still depth of the open edges where the given waves apply, as a mean by area, m."""
+    def open_depth_for(self, bed: Array) -> float:
+        """The `typical_open_depth`, m, for this bed inside each exterior edge.
+
+        That is the still depth of the open edges where the given waves apply, as a mean by area.
+        """
         edges = self.marked.edges
-        depth = np.maximum(self._level - edges.bed, 0) * self.seaward
+        depth = np.maximum(self.level - bed, 0) * self.seaward
         area = depth @ edges.length
         return float(depth**2 @ edges.length / area) if area else 1.0
 
@@ -155,6 +184,14 @@ class Domain:
         field.dat.data_wo[:] = values
         mine = field.dat.data_ro_with_halos[edges.cell[edges.rank == self.mesh.comm.rank]]
         return np.concatenate(self.mesh.comm.allgather(mine))
+
+    def from_edges(self, values: Array) -> Array:
+        """The transpose of `on_edges`: each edge's value is added to its cell. Collective."""
+        edges, field = self.marked.edges, fd.Function(self.bed.function_space())
+        mine = edges.rank == self.mesh.comm.rank
+        np.add.at(field.dat.data_wo_with_halos, edges.cell[mine], values[mine])
+        add_to_owners(field.dat)
+        return field.dat.data_ro.copy()
 
     def beside(self, name: str) -> Mask:
         """The cells that have an edge on the boundary of this name."""
@@ -192,7 +229,7 @@ class Domain:
 
     def upslope(self, is_wet: Mask | None = None) -> Array:
         """The gradient of the plane that best fits the bed under the water."""
-        is_wet = self.bed.dat.data_ro < self._level if is_wet is None else is_wet
+        is_wet = self.bed.dat.data_ro < self.level if is_wet is None else is_wet
         weights = is_wet.astype(float)
         return fit_plane(self.centres, self.bed.dat.data_ro, weights, self.mesh.comm).slope
 

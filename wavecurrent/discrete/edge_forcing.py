@@ -39,8 +39,23 @@ class EdgeForcing:
         is_forced: bool = False,
     ) -> None:
         """`tilt` is added to the level on each exterior edge. `start` is the date at time zero."""
-        marked, edges = domain.marked, domain.marked.edges
-        self._marked, self._still, self.tilt = marked, still, tilt
+        marked = self._marked = domain.marked
+        self._domain, self._boundaries, self._thinnest = domain, boundaries, thinnest
+        self._start, self._is_forced = start, is_forced
+        self.change(still, tilt)
+        self.any_tide = bool(self._seas)
+        amplitudes = (np.abs(z).max() for tide in self.tides.values() for z in tide.values())
+        self.tide_amplitude = float(max(amplitudes, default=0))  # m, of the main constituent
+        self.any_river = bool(self._rivers)
+        is_river = sum((share > 0 for _, share in self._rivers), 0.0 * tilt)
+        self.is_river = is_river > 0  # of each exterior edge
+        self.river = marked.on_faces(is_river)
+
+    def change(self, still: float, tilt: Array) -> None:
+        """Follow the domain's bed, and take another still level and tilt. Collective."""
+        domain, marked, edges, start = self._domain, self._marked, self._marked.edges, self._start
+        self._still, self.tilt, is_forced = still, tilt, self._is_forced
+        boundaries = self._boundaries
         self._seas = seas = {
             name: boundary
             for name, boundary in boundaries.items()
@@ -58,25 +73,23 @@ class EdgeForcing:
             self.first_level = float((self._at_zero * self.tidal) @ edges.length / held_length)
         self.tide_edges = TideEdges(domain, seas, self.tides, still, is_forced)
         self.notes += self.tide_edges.notes + notes_on_phases([*seas.values()], start)
+        self.share_out(edges.bed)
 
-        depth = np.maximum(self.first_level - edges.bed, 0)
+    def share_out(self, bed: Array) -> None:
+        """Spread the rivers over their edges, and their outflow, for this bed inside each edge."""
+        marked, edges = self._marked, self._marked.edges
+        depth = np.maximum(self.first_level - bed, 0)
         self._rivers = []
-        for name, boundary in boundaries.items():
+        for name, boundary in self._boundaries.items():
             if isinstance(boundary, River):
                 mask = marked.masks[name]
                 # As in uniform flow. A dry river bed is filled at its lowest.
-                fill = max(self.first_level, edges.bed[mask].min(initial=np.inf) + thinnest)
-                share = mask * np.maximum(fill - edges.bed, 0) ** (5 / 3)
+                fill = max(self.first_level, bed[mask].min(initial=np.inf) + self._thinnest)
+                share = mask * np.maximum(fill - bed, 0) ** (5 / 3)
                 self._rivers.append((boundary, share / (share @ edges.length)))
         # Water leaves a radiating boundary by standing above the level outside it.
         leaving = np.sqrt(GRAVITY * depth) * marked.is_open @ edges.length
-        self._rise_per_outflow = 1 / leaving if leaving and not held_length else 0.0
-        self.any_tide = bool(seas)
-        amplitudes = (np.abs(z).max() for tide in self.tides.values() for z in tide.values())
-        self.tide_amplitude = float(max(amplitudes, default=0))  # m, of the main constituent
-        self.any_river = bool(self._rivers)
-        is_river = sum((share > 0 for _, share in self._rivers), 0.0 * depth)
-        self.river = marked.on_faces(is_river)
+        self._rise_per_outflow = 1 / leaving if leaving and not self.tidal.any() else 0.0
 
     def _check_held(self, boundaries: Mapping[str, Boundary]) -> list[str]:
         """A tide drains through an open boundary that stays at the still level."""
@@ -95,11 +108,15 @@ class EdgeForcing:
 
     def at(self, time: float, ramp: Ramp) -> Array:
         """The level outside, whether long waves leave, and the inflow in m2/s."""
+        return self._marked.on_faces(self.on_edges(time, ramp))
+
+    def on_edges(self, time: float, ramp: Ramp) -> Array:
+        """The same as `at`, with a row for each exterior edge of the whole mesh."""
         inflow = sum((r.inflow(time) * share for r, share in self._rivers), 0.0 * self.tidal)
         inflow *= ramp.forcing_share(time)
         level = self.level(time, ramp) + ramp.forcing_share(time) * self.tilt
         level -= self._rise_per_outflow * (inflow @ self._marked.edges.length)
-        return self._marked.on_faces(np.column_stack([level, ~self.tide_edges.clamped, inflow]))
+        return np.column_stack([level, ~self.tide_edges.clamped, inflow])
 
     def expected_outflow(self, time: float, ramp: Ramp) -> Array:
         """That which would let the whole surface rise and fall with the tide, m/s."""

@@ -1,7 +1,7 @@
 """Fields on a layered mesh. A depth-independent one is computed once for each column."""
 
-from collections.abc import Callable, Iterable, Sequence
-from functools import cache, partial
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from math import prod
 from typing import Any
 
@@ -14,11 +14,14 @@ from ufl.geometry import GeometricQuantity
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.checks import check_layered_mesh
+from wavecurrent.discrete.array_rules import ArrayRule
 from wavecurrent.discrete.updates import Update, Updates, fields_in
-from wavecurrent.kernels import integrals
+from wavecurrent.kernels import derivatives, integrals
+from wavecurrent.kernels.derivatives import Linearised
 from wavecurrent.kernels.elements import Columns, Part
 from wavecurrent.kernels.halos import mark_halo_stale
 from wavecurrent.kernels.lines import LineRule
+from wavecurrent.kernels.loops import lazy
 from wavecurrent.kernels.tables import face_element, tables_of
 
 
@@ -48,6 +51,7 @@ class Fields:
         self.updates = Updates()
         self.held = False
         self._timed: list[Callable[[float], object]] = []
+        self._joined: list[Fields] = []
         self._spaces: dict[tuple[Any, ...], Any] = {}
         self._by_column_only: set[Any] = set()
         self._arrays: dict[Any, tuple[Array, Array]] = {}
@@ -57,7 +61,18 @@ class Fields:
         other._by_column_only |= self._by_column_only
         other.columns.parts |= self.columns.parts
         self.columns.parts, self._by_column_only = other.columns.parts, other._by_column_only
+        other.updates.take_over(self.updates)
+        other._joined.append(self)
         self.updates, self._timed = other.updates, other._timed
+
+    def follow_mesh(self) -> None:
+        """Take the shapes of the base mesh's cells anew, after its nodes have moved."""
+        tables, moved = tables_of(self.base), self.base.coordinates.dat.data_ro_with_halos
+        for grid in (self, *self._joined):
+            points = grid.mesh.coordinates.dat.data_with_halos
+            points[:, :-1] = moved.reshape(len(moved), -1).repeat(grid.layers + 1, axis=0)
+            for name, table in grid.columns.tables.items():
+                table.shapes[...] = tables[name].shapes
 
     def constant(self, value: float | tuple[float, ...]) -> Expr:
         """A number that can change without compiling."""
@@ -136,6 +151,10 @@ class Fields:
         self.columns.parts[new] = self.columns.parts_of(field)
         return new
 
+    def twin(self, field: Any) -> Any:
+        """A field for the changes or the derivatives of another; for a Constant, an array."""
+        return np.zeros(1) if isinstance(field, fd.Constant) else self.like(field)
+
     def pack(self, fields: Iterable[Any]) -> Array:
         """All that this rank owns of some fields, as one array."""
         return np.concatenate([dat.data_ro.ravel() for field in fields for dat in field.dat])
@@ -174,43 +193,56 @@ class Fields:
 
     def assembly(self, form: ufl.Form, field: Any) -> Callable[[], object]:
         """A function that assembles a linear form into `field`. It compiles on first use."""
-        return _lazy(partial(integrals.assembly, form, field, self.columns))
+        return lazy(partial(integrals.assembly, form, field, self.columns))
 
     def define(self, field: Any, definition: Expr | ufl.Form) -> Any:
         """Make `field` diagnostic: an expression at the cells' centres, or a form assembled."""
         check_layered_mesh(definition)
         build = integrals.assembly if isinstance(definition, ufl.Form) else integrals.interpolation
-        run = _lazy(partial(build, definition, field, self.columns))
-        self.updates.add(Update(field, fields_in(definition), definition, run))
+        run = lazy(partial(build, definition, field, self.columns))
+        linearised = partial(derivatives.of_ufl, definition, field, self.columns)
+        self.updates.add(Update(field, fields_in(definition), definition, run, linearised))
         return field
 
     def define_by_array(
-        self, field: Any, source: Any, rule: Callable[[Array], Array], home: "Fields | None" = None
+        self, field: Any, source: Any, rule: ArrayRule, home: "Fields | None" = None
     ) -> Any:
         """Make `field` diagnostic: a `rule` of the array of `source`, whose mesh is `home`."""
-        read = (home or self).read
-        self.updates.add(
-            Update(field, frozenset([source]), rule, lambda: self.write(field, rule(read(source))))
-        )
+        home = home or self
+
+        def linearised(twins: Mapping[Any, Any]) -> Linearised:
+            at, given, found = home.read(source), twins[source], twins[field]
+            return Linearised(
+                lambda: self.write(found, rule.tangent(at, home.read(given))),
+                lambda: home.write(given, home.read(given) + rule.transpose(at, self.read(found))),
+            )
+
+        def run() -> None:
+            self.write(field, rule(home.read(source)))
+
+        self.updates.add(Update(field, frozenset([source]), rule, run, linearised))
         return field
 
     def define_by_lines(self, field: Any, source: Any, rule: LineRule) -> Any:
         """Make `field` diagnostic: a compiled `rule` of the layers of `source` in each column."""
-        run = _lazy(partial(rule.step, source, field, self.columns))
-        self.updates.add(Update(field, frozenset([source]), rule, run))
+        run = lazy(partial(rule.step, source, field, self.columns))
+
+        def linearised(twins: Mapping[Any, Any]) -> Linearised:
+            arguments = twins[source], twins[field], self.columns
+            return Linearised(*(lazy(partial(f, *arguments)) for f in (rule.step, rule.transposed)))
+
+        self.updates.add(Update(field, frozenset([source]), rule, run, linearised))
         return field
 
     def define_by_part(self, field: Any, mixed: Any, part: int) -> None:
         """Make `field` a diagnostic copy of one part of a function in a mixed space."""
         data, definition = mixed.dat[part], ufl.split(mixed)[part]
-        self.updates.add(
-            Update(field, frozenset([mixed]), definition, lambda: self.write(field, data.data_ro))
-        )
+        linearised = partial(derivatives.of_ufl, definition, field, self.columns)
 
+        def run() -> None:
+            self.write(field, data.data_ro)
 
-def _lazy(build: Callable[[], Callable[[], object]]) -> Callable[[], object]:
-    built = cache(build)
-    return lambda: built()()
+        self.updates.add(Update(field, frozenset([mixed]), definition, run, linearised))
 
 
 def joined(values: Sequence[Expr]) -> Expr:

@@ -14,6 +14,7 @@ from ufl.core.expr import Expr
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.checks import check_layered_mesh
+from wavecurrent.discrete.array_rules import ArrayRule, OverLayers, RunningMaximum
 from wavecurrent.discrete.fields import Fields, joined, parted
 from wavecurrent.discrete.ramp import grown
 from wavecurrent.discrete.reconstruction import Reconstruction
@@ -103,11 +104,14 @@ class LayeredGrid(Fields):
         self._received.append((name, self, field))
         return field
 
+    @property
+    def handed_fields(self) -> dict[str, tuple["LayeredGrid", Any]]:
+        """On a transect along a side, what `outside` has asked for, each with its grid."""
+        return {name: (grid, grid.diagnose(value)) for name, (grid, value) in self._handed.items()}
+
     def handed(self) -> dict[str, Array]:
-        """On a transect along a side, the values in each cell that `outside` has asked for."""
-        fields = {
-            name: (grid, grid.diagnose(value)) for name, (grid, value) in self._handed.items()
-        }
+        """The values of the `handed_fields` in each cell."""
+        fields = self.handed_fields
         for _, field in fields.values():
             run(self.updates.needed_by(field)[-1:])  # all that it reads is up to date
         return {name: grid.read(field) for name, (grid, field) in fields.items()}
@@ -116,6 +120,19 @@ class LayeredGrid(Fields):
         """Take, on each face, what the transects along the sides have `handed`."""
         for name, grid, field in self._received:
             grid.write(field, values[name])
+
+    @property
+    def outside_fields(self) -> dict[Any, tuple[str, Fields]]:
+        """Those that `outside` has given, each with its name and its grid."""
+        return {field: (name, grid) for name, grid, field in self._received}
+
+    def set_frame(self, frame: Frame) -> None:
+        """Move a transect on the map, and follow its nodes."""
+        self.follow_mesh()
+        for grid in (self, *self._joined):
+            assert isinstance(grid, LayeredGrid)
+            grid.write(grid.axis, frame.axis)
+            grid.write(grid.centre, frame.centres)
 
     def directional(self, count: int) -> "LayeredGrid":
         bins = LayeredGrid(self.base, np.linspace(0, 1, count + 1), self._edges, self._frame)
@@ -128,7 +145,7 @@ class LayeredGrid(Fields):
     def adopt(self, values: Sequence[Expr], other: Any) -> list[Expr]:
         source = other.diagnose(joined(values))
         field = self.function(source.ufl_shape, depth_independent=True)
-        return parted(self.define_by_array(field, source, lambda a: a, other), values)
+        return parted(self.define_by_array(field, source, ArrayRule(), other), values)
 
     def unknowns(self, count: int, *, depth_independent: bool) -> tuple[Expr, Expr]:
         field = self.function((count,), depth_independent=depth_independent)
@@ -195,12 +212,12 @@ class LayeredGrid(Fields):
         return self._by_column(value, ("sum",), lines.RUNNING_SUM)
 
     def greatest_below(self, value: Expr) -> Expr:
-        return self._by_column(value, ("max",), lambda a: np.maximum.accumulate(a, axis=1))
+        return self._by_column(value, ("max",), RunningMaximum())
 
     def mean_below(self, value: Expr, fraction: float) -> Expr:
         heights = fraction * self._middles[:, None]
         weights = np.clip(heights - self.levels[:-1], 0, self.thickness) / heights
-        return self._by_column(value, ("mean", fraction), lambda a: weights @ a)
+        return self._by_column(value, ("mean", fraction), OverLayers(weights))
 
     def upside_down(self, value: Expr) -> Expr:
         assert np.allclose(self.thickness, self.thickness[::-1])
@@ -216,7 +233,8 @@ class LayeredGrid(Fields):
         return self.define_by_lines(field, self.diagnose_in_layers(value), lines.picked(ring))
 
     def between_interfaces(self, value: Expr) -> Expr:
-        return self._by_column(value, ("between",), lambda a: a - np.diff(a, axis=1, prepend=0) / 2)
+        weights = (np.eye(self.layers) + np.eye(self.layers, k=-1)) / 2
+        return self._by_column(value, ("between",), OverLayers(weights))
 
     def face_form(self, test: Expr, faces: FaceRule, edges: Expr | None = None) -> ufl.Form:
         inside = ufl.inner(test("+"), faces("+", "-")) + ufl.inner(test("-"), faces("-", "+"))
@@ -307,7 +325,7 @@ class LayeredGrid(Fields):
         self,
         value: Expr,
         key: tuple[Any, ...],
-        rule: Callable[[Array], Array] | lines.LineRule,
+        rule: ArrayRule | lines.LineRule,
         *,
         depth_independent: bool = False,
     ) -> Expr:

@@ -22,12 +22,11 @@ from wavecurrent.kernels.matrices import Derivative
 DAMPING_RATIO = 2.5
 
 
-def block_derivative(block: Block) -> Derivative:
+def block_derivative(block: Block, *, transposed: bool = False) -> Derivative:
     """Of a block's equations, or of their simplified form, by its own unknowns."""
     equation = block.equation
-    return Derivative(
-        equation.simplified or equation.residual, equation.unknowns, block.grid.columns
-    )
+    form = equation.simplified or equation.residual
+    return Derivative(form, equation.unknowns, block.grid.columns, transposed=transposed)
 
 
 class CurrentsJacobian:
@@ -37,7 +36,7 @@ class CurrentsJacobian:
     An open boundary resists the depth mean alone, and so is only in the sums over the layers.
     """
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, *, transposed: bool = False) -> None:
         equations = system.equations
         self._grid, grid, state = equations.grid, equations.grid, equations.state
         space, test, flow = equations.space, state.test, state.lagrangian
@@ -59,7 +58,7 @@ class CurrentsJacobian:
         ]
         form -= grid.face_form(mean_test, lambda *s: rules[0](*s) + rules[1](*s))
         form += continuity.upwind_divergence(state, carried.lagrangian, space.eta, space.eta_test)
-        self.bands = Derivative(form, space.function, grid.columns)
+        self.bands = Derivative(form, space.function, grid.columns, transposed=transposed)
         self._library = library(LANES + Path(__file__).with_suffix(".c").read_text(), system.comm)
         self._find_units(system)
 

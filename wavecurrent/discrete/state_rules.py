@@ -72,7 +72,7 @@ class StateRules:
             1.0
         )  # the artificial viscosities are this, less 1, in units
         self.carried_share = grid.constant(float(self.formulation.carries_stokes))
-        grid.parameter = Parameters(setting.domain, grid)
+        grid.parameter = self.parameters = Parameters(setting.domain, grid)
         self._set_given(setting.edges)
         slope = setting.slope
         state.surface_slope = slope and grid.varying_by_column(lambda t: slope(t, grid))
@@ -121,6 +121,14 @@ class StateRules:
         """The user's sources of wave energy."""
         return list(self._physics.waves.extra) if self._physics.waves else []
 
+    def refresh(self) -> None:
+        """Follow a change to the bed, the coefficients or the forcing."""
+        grid = self._grid
+        grid.write(self.state.bed, self._domain.bed.dat.data_ro)
+        self.parameters.refresh()
+        grid.set_time(float(grid.time))
+        grid.updates.refresh_fixed()
+
     def _set_given(self, edges: EdgeForcing) -> None:
         grid, state, physics = self._grid, self.state, self._physics
         state.grid, state.test, state.lagrangian = grid, self._space.test, self._space.velocity
@@ -132,21 +140,22 @@ class StateRules:
         with grid.updates.once():
             state.bed_slope = grid.gradient(state.bed)
         state.min_depth = grid.constant(physics.min_depth)
-        self._given_level, state.radiating, state.inflow = grid.varying_by_face(
-            lambda t: edges.at(t, grid)
-        )
+        self.on_edges = grid.varying_by_face(lambda t: edges.at(t, grid))
+        self._given_level, state.radiating, state.inflow = self.on_edges
         state.coriolis = grid.parameter("water.coriolis", physics.water.coriolis)
         state.z0 = grid.parameter("drag.z0", physics.drag.z0)
         state.wave_height = grid.varying(lambda _: physics.waves.height if physics.waves else 0.0)
-        wind, density = physics.wind or Wind(stress=(0, 0)), physics.water.density
 
-        def ramped(stress: Callable[[float], Sequence[float]]) -> Expr:
-            return grid.varying(
-                lambda t: tuple(grid.forcing_share(t) * s / density for s in stress(t))
-            )
+        def ramped(stress: Callable[[Wind, float], Sequence[float]]) -> Expr:
+            def value(time: float) -> tuple[float, ...]:
+                pair = stress(physics.wind, time) if physics.wind else (0.0, 0.0)
+                return tuple(grid.forcing_share(time) * s / physics.water.density for s in pair)
 
-        state.wind_stress = ramped(wind.at)
-        state.pressure_stress = ramped(wind.pressure_at) if wind.has_pressure else None
+            return grid.varying(value)
+
+        state.wind_stress = ramped(Wind.at)
+        has_pressure = physics.wind and physics.wind.has_pressure
+        state.pressure_stress = ramped(Wind.pressure_at) if has_pressure else None
 
     def _set_water(self) -> None:
         grid, state = self._grid, self.state

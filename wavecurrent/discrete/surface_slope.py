@@ -5,7 +5,7 @@ import numpy as np
 from wavecurrent.base.arrays import Array, Mask
 from wavecurrent.discrete.domain import Domain
 from wavecurrent.discrete.edge_forcing import Ramp
-from wavecurrent.discrete.sides import Side
+from wavecurrent.discrete.side_survey import Side
 from wavecurrent.forms.core.constants import GRAVITY
 
 REACH = 600.0  # s: the tide's slope at a side is fitted over the way that a long wave goes in this
@@ -20,6 +20,12 @@ class SurfaceSlope:
     """
 
     def __init__(self, domain: Domain, slope: tuple[float, float] | None) -> None:
+        self._domain = domain
+        self.change(slope)
+
+    def change(self, slope: tuple[float, float] | None) -> None:
+        """Follow the domain's sides, and take another slope."""
+        domain = self._domain
         edges, whole = domain.marked.edges, np.array(slope or (0.0, 0.0), dtype=float)
         self.tilt, self.levels = np.zeros(2), np.zeros(len(edges.length))
         self.notes: list[str] = []

@@ -33,6 +33,7 @@ class TracerSampler:
         middles = (interfaces[1:] + interfaces[:-1]) / 2
         self._z = self._bed[:, None] + np.outer(np.maximum(depth, 0), middles)
         self.notes: list[str] = []
+        self.by_height: set[str] = set()  # the keys whose values follow the layers' heights
 
     def values(self, name: str, tracer: Tracer | Equation) -> FieldValues:
         """Those of a tracer, or of the field of a user's equation. Collective."""
@@ -97,6 +98,8 @@ class TracerSampler:
         return outside["open"], outside["river"], np.concatenate([[], *entering])
 
     def _sample(self, value: Any, key: str) -> Array:
+        if is_profile(value) or _takes_z(value):
+            self.by_height.add(key)
         if is_profile(value):
             rows = as_profile(value, key)
             if rows[0, 0] >= self._domain.span(self._z[self._wet])[1] and len(rows) > 1:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 EVERYWHERE, BY_COLUMN, BY_LAYER = range(3)  # how often a value must be computed
@@ -107,6 +107,46 @@ class Graph:
                 slopes[value] = found
         return [slopes.get(result, {}) for result in results]
 
+    def tangents(self, results: list[Number], changes: Mapping[Value, Number]) -> list[Number]:
+        """Forward mode along one direction: how the results follow `changes` of some values."""
+        found: dict[Number, Number] = {**changes}  # type: ignore[dict-item]
+        for value in self.needed(results):
+            if value.template in _RULES and any(operand in found for operand in value.operands):
+                slope = _linearised(value, [found.get(a, 0.0) for a in value.operands])
+                if slope != 0:
+                    found[value] = slope
+        return [found.get(result, 0.0) for result in results]
+
+    def adjoints(
+        self, weights: list[tuple[Number, Number]], variables: Iterable[Value]
+    ) -> dict[Value, Number]:
+        """Reverse mode: the derivatives, by the variables, of a sum of results times weights.
+
+        The branch of a conditional that is not taken adds nothing, even where it is not a number.
+        """
+        values, varying = self.needed(result for result, _ in weights), set(variables)
+        wanted = set(varying)
+        for value in values:
+            if value.template in _RULES and not varying.isdisjoint(value.operands):
+                varying.add(value)
+        found: dict[Number, Number] = {}
+        for result, weight in weights:
+            found[result] = found.get(result, 0.0) + weight
+        always = set(found)  # those that are used whichever way the conditionals go
+        for value in reversed(values):
+            if value in always:
+                always.update(value.operands[:1] if value.template == SELECT else value.operands)
+            if value not in varying or value in wanted or (weight := found.get(value, 0.0)) == 0:
+                continue
+            for i, operand in enumerate(value.operands):
+                if operand in varying:
+                    places = range(len(value.operands))
+                    part = _linearised(value, [weight if j == i else 0.0 for j in places])
+                    if value not in always and part != 0 and part is not weight:
+                        part = _select(value, weight, part, 0.0)
+                    found[operand] = found.get(operand, 0.0) + part
+        return {v: found[v] for v in values if v in wanted and found.get(v, 0.0) != 0}
+
 
 SELECT = "{} != 0 ? {} : {}"
 
@@ -122,6 +162,16 @@ def _less(value: Value, a: Number, b: Number, yes: Number, no: Number) -> Number
 def _of_power(value: Value, a: Number, b: Number, da: Number, db: Number) -> Number:
     apply = value.graph.apply
     return b * apply("pow({}, {})", a, b - 1) * da + value * apply("log({})", a) * db
+
+
+def _linearised(value: Value, changes: list[Number]) -> Number:
+    """The change of a value for changes of its operands. A root has no slope at zero."""
+    slope = _RULES[value.template](value, *value.operands, *changes)
+    base, power = (*value.operands, 0.5)[:2]
+    if value.template in ("sqrt({})", "pow({}, {})") and isinstance(base, Value):
+        if isinstance(power, Value) or 0 <= power < 1:
+            return _select(value, base, slope, 0.0)
+    return slope
 
 
 # The derivative of a value, from its operands and then their derivatives. A comparison has none.

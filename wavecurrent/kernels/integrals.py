@@ -84,25 +84,35 @@ def _centre(dimension: int) -> Point:
     return (1 / (dimension + 1),) * (dimension + 1)
 
 
-def _result(place: Place, target: Any, part: Part, dof: Dof, value: Number) -> Result:
+def stored(place: Place, target: Any, dof: Dof, value: Number) -> Result:
+    """The result that puts a value in one number of the Function `target`."""
+    part = place.columns.parts_of(target)[dof.part]
     index, operands = place.index(part, dof)
     array = place.graph.array(target.dat[dof.part])
     return Result(f"{{}}[{index}]", (array, *operands), part.layered, value, part.step)
 
 
-def assembly(form: ufl.Form, target: Any, columns: Columns) -> Step:
-    """A function that assembles `form` into `target`, a Function in the test function's space."""
-    parts, comm = columns.parts_of(target), target.comm
-    found, left = tested(form, columns, parts)
-    loops = [
-        Loop(place, [_result(place, target, parts[d.part], d, v) for d, v in values.items()], split)
-        for place, _, values, split in found
-    ]
-    try:
-        kernel = compiled(loops, comm) if loops else lambda: None
-    except Unsupported:
-        kernel, left = lambda: None, list(form.integrals())
-    others = fallback.addition(ufl.Form(left), target, columns) if left else None
+def loop_of(part: Tested, target: Any, *, adds: bool = True) -> Loop:
+    """The loop that puts the values of `part` in the Function `target`."""
+    results = [stored(part.place, target, dof, value) for dof, value in part.values.items()]
+    return Loop(part.place, results, part.between_layers, adds)
+
+
+def at_centres(value: Expr, columns: Columns) -> Tested:
+    """Translate an expression at the centres of the cells. Raises `Unsupported`."""
+    place = Place(Graph(), columns, "cells")
+    translator, centre = Translator(place, (Side(),)), _centre(place.dimension)
+    values = {
+        Dof(0, 0, 0, 0, i): translator.at(value, centre, index)
+        for i, index in enumerate(np.ndindex(value.ufl_shape))
+    }
+    return Tested(place, translator, values, False)
+
+
+def summation(loops: list[Loop], target: Any, others: Step | None) -> Step:
+    """A function that sets `target` to what some loops, and then `others`, add to it."""
+    comm = target.comm
+    kernel = compiled(loops, comm) if loops else lambda: None
     arrays = [as_bytes(dat.data_wo_with_halos) for dat in target.dat]
     reaching = any(len(result.operands) > 1 for loop in loops for result in loop.results)
     shared, halos = list(target.dat) if comm.size > 1 else [], Halos(target.dat)
@@ -121,16 +131,20 @@ def assembly(form: ufl.Form, target: Any, columns: Columns) -> Step:
     return run
 
 
+def assembly(form: ufl.Form, target: Any, columns: Columns) -> Step:
+    """A function that assembles `form` into `target`, a Function in the test function's space."""
+    found, left = tested(form, columns, columns.parts_of(target))
+    others = fallback.addition(ufl.Form(left), target, columns) if left else None
+    try:
+        return summation([loop_of(part, target) for part in found], target, others)
+    except Unsupported:
+        return summation([], target, fallback.addition(form, target, columns))
+
+
 def interpolation(value: Expr, target: Any, columns: Columns) -> Step:
     """A function that sets the cell values `target` to `value` at the centres of the cells."""
-    (part,), place = columns.parts_of(target), Place(Graph(), columns, "cells")
-    translator, centre = Translator(place, (Side(),)), _centre(place.dimension)
     with suppress(Unsupported):
-        results = [
-            _result(place, target, part, Dof(0, 0, 0, 0, i), translator.at(value, centre, index))
-            for i, index in enumerate(np.ndindex(value.ufl_shape))
-        ]
-        kernel = compiled([Loop(place, results, adds=False)], target.comm)
+        kernel = compiled([loop_of(at_centres(value, columns), target, adds=False)], target.comm)
 
         def run() -> None:
             kernel()

@@ -7,7 +7,7 @@ import numpy as np
 
 from wavecurrent.base.arrays import AnyArray, Array
 from wavecurrent.kernels.elements import Columns
-from wavecurrent.kernels.loops import LANES, Step, c_arguments, library
+from wavecurrent.kernels.loops import LANES, Step, c_arguments, call, library
 
 _SOURCE = LANES + Path(__file__).with_suffix(".c").read_text()
 
@@ -21,10 +21,7 @@ class LineRule(NamedTuple):
     def step(self, source: Any, target: Any, columns: Columns) -> Step:
         """A function that sets the field `target` from the field `source`. Collective."""
         function = getattr(library(_SOURCE, target.comm), self.name)
-        values = columns.view(source, source.dat.data_ro)
-        by_line = (
-            np.moveaxis(values, 1, -1) if columns.parts_of(source)[0].layered else values[..., None]
-        )
+        by_line = _by_line(source, source.dat.data_ro, columns)
         lines = np.ascontiguousarray(by_line)  # a copy only if the components are not stacked
         layers = lines.shape[-1]
         given = c_arguments(
@@ -38,6 +35,27 @@ class LineRule(NamedTuple):
             target.dat.halo_valid = False
 
         return run
+
+    def transposed(self, source: Any, target: Any, columns: Columns) -> Step:
+        """A function that adds to `source` the rule's transpose, applied to `target`."""
+        by_line = _by_line(source, source.dat.data_wo, columns)
+        layers, given = by_line.shape[-1], target.dat.data_ro
+        length = self.arguments[0] if self.name == "picked" else 1 if self.arguments else layers
+        matrix = np.empty((layers, length))  # what the rule makes of a one in each layer
+        function = getattr(library(_SOURCE, target.comm), self.name)
+        call(function, layers, layers, np.eye(layers), matrix, *self.arguments)
+        matrix = matrix.T.copy()
+
+        def run() -> None:
+            by_line[...] += (given.reshape(-1, length) @ matrix).reshape(by_line.shape)
+
+        return run
+
+
+def _by_line(field: Any, data: Array, columns: Columns) -> Array:
+    """A view of a field's numbers, whose last axis is the layers."""
+    values = columns.view(field, data)
+    return np.moveaxis(values, 1, -1) if columns.parts_of(field)[0].layered else values[..., None]
 
 
 def weighted(weights: Array) -> LineRule:

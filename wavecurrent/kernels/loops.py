@@ -40,6 +40,12 @@ def c_arguments(*arguments: Any) -> list[Any]:
     ]
 
 
+def lazy(build: Callable[[], Step]) -> Step:
+    """A step that is built, and so compiled, when it is first taken."""
+    built = cache(build)
+    return lambda: built()()
+
+
 def as_bytes(array: Any) -> Any:
     """A contiguous array's memory, which NumPy clears several times as fast as it would numbers."""
     return array.reshape(-1).view(np.uint8)

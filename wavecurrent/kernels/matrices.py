@@ -27,7 +27,9 @@ class Derivative:
     of other ranks.
     """
 
-    def __init__(self, form: ufl.Form, field: Any, columns: Columns) -> None:
+    def __init__(
+        self, form: ufl.Form, field: Any, columns: Columns, *, transposed: bool = False
+    ) -> None:
         self.comm, self._parts = field.comm, columns.parts_of(field)
         self.depth = columns.layers if any(part.layered for part in self._parts) else 1
         self._space = field.function_space()
@@ -39,7 +41,7 @@ class Derivative:
             loads = {load: dof for load, (owner, dof) in translator.loads.items() if owner is field}
             slopes = place.graph.derivatives(list(values.values()), loads)
             pairs = [
-                (row, loads[load], slope)
+                (loads[load], row, slope) if transposed else (row, loads[load], slope)
                 for row, by_load in zip(values, slopes, strict=True)
                 for load, slope in by_load.items()
             ]

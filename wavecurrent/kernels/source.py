@@ -29,6 +29,7 @@ class Result(NamedTuple):
     layered: bool  # if not, a value that has layers is summed over them
     value: Number
     step: int = 1  # in the array, from one layer to the next
+    summed: bool = False  # over the layers, even if the value is the same in all
 
 
 class Loop(NamedTuple):
@@ -38,6 +39,10 @@ class Loop(NamedTuple):
     results: list[Result]
     between_layers: bool = False
     adds: bool = True  # to what the arrays hold; or else it overwrites that
+
+    def sums(self, result: Result) -> bool:
+        """Whether a result that has no layers is the sum of its value over them."""
+        return result.summed or self.between_layers or level_of(result.value) == BY_LAYER
 
 
 class Writer:
@@ -108,7 +113,7 @@ class Writer:
                 after.append(f"ACROSS({layers}) {store}LOAD(s{i}[k], 1));")
             elif result.layered:
                 inside.append(f"{store}{value});")
-            elif level_of(result.value) == BY_LAYER or loop.between_layers:
+            elif loop.sums(result):
                 before.append(f"lanes s{i} = WIDE(0.0);")
                 inside.append(f"s{i} += ACTIVE({value});")
                 after.append(f"{store} TOTAL(s{i});")

@@ -44,13 +44,14 @@ class Translator:
     """Evaluates expressions in one loop. `sides` are those that "+" and "-" stand for.
 
     A test function becomes variables, each of which `tests` expands. `loads` says which number
-    of which field each load is.
+    of which field each load is, and `constants` which Constant.
     """
 
     def __init__(self, place: Place, sides: tuple[Side, ...]) -> None:
         self._place, self._graph, self._sides = place, place.graph, sides
         self.tests: dict[Value, Expansion] = {}
         self.loads: dict[Value, tuple[Any, Dof]] = {}
+        self.constants: dict[Value, Any] = {}
         self._seen: dict[tuple[Any, ...], Number] = {}
         self._lowered: dict[int, Any] = {}
         self._fluxes: dict[tuple[Number, Side], tuple[Any, int]] = {}  # by the component along x
@@ -147,7 +148,9 @@ class Translator:
         for index, size in zip(component, node.ufl_shape, strict=True):
             number = number * size + index
         if isinstance(node, fd.Constant):
-            return self._graph.apply(f"{{}}[{number}]", self._graph.array(node.dat))
+            load = self._graph.apply(f"{{}}[{number}]", self._graph.array(node.dat))
+            self.constants[load] = node
+            return load
         if isinstance(node, fd.Function | nodes.Argument):
             return self._field(node, number, at)
         if isinstance(node, nodes.GeometricQuantity) and node._domain is place.columns.mesh:

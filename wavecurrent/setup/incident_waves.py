@@ -18,10 +18,14 @@ class IncidentWaves:
 
     def __init__(self, latest: LatestWaves, domain: Any) -> None:
         self._latest, given = latest, latest.given
-        self._depth: float = domain.typical_open_depth
+        self._domain = domain
         self._shoreward = float(np.degrees(np.arctan2(*domain.upslope())))  # a bearing
         self.breaking, self.roller, self.friction = given.breaking, given.roller, given.friction
         self.current_effects = given.current_effects
+
+    @property
+    def _depth(self) -> float:
+        return float(self._domain.typical_open_depth)
 
     @property
     def typical(self) -> SeaState:

@@ -27,10 +27,8 @@ class ModelWaves:
         return repr(self.given)
 
     def change(self, given: GivenSea) -> None:
-        """Take another sea state. The typical direction stays, since the bins lie about it."""
-        self.given, sea = given, given.at(0)
-        if self.typical:
-            self.typical = self.typical._replace(hrms=sea.hrms, period=sea.period)
+        """Take another sea state, to which the unknowns are from now on relative."""
+        self.given, self.typical = given, given.typical
 
     @property
     def units(self) -> dict[str, float]:

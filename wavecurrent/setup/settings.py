@@ -111,9 +111,9 @@ class Initial:
                 check_number(name, value)
 
 
-@dataclass(frozen=True)
+@dataclass(eq=False)
 class Physics:
-    """The laws and the forcing that a model was given."""
+    """The laws and the forcing of a model. Its `water` and its `wind` may be swapped for others."""
 
     water: Water
     waves: ModelWaves | None

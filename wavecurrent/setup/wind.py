@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 from dataclasses import dataclass
-from math import cos, radians, sin
+from math import cos, radians, sin, sqrt
 from pathlib import Path
 
 from wavecurrent.base.checks import check_number
@@ -84,6 +84,14 @@ class Wind(Timed):
         east, north = (now.get(f"{name}_{axis}", 0.0) for axis in "xy") if given is None else given
         turned = complex(east, north) * cmath.exp(-1j * radians(self.north))
         return turned.real, turned.imag
+
+
+def speed_for(stress: float) -> float:
+    """The wind's speed, m/s, that has this stress in Pa: the inverse of `Wind.from_speed`."""
+    speed = 10.0
+    for _ in range(40):
+        speed = sqrt(stress / _stress(speed, 180)[1]) * speed if stress else 0.0
+    return speed
 
 
 def _stress(speed: float, coming_from: float) -> tuple[float, float]:

@@ -13,12 +13,13 @@ from wavecurrent.solvers.sweeps import Sweeps
 class AssembledInverse:
     """Solves with a block's sparse matrix, by PETSc. The matrix is compiled on first use."""
 
-    def __init__(self, prefix: str, block: Block) -> None:
+    def __init__(self, prefix: str, block: Block, *, transposed: bool = False) -> None:
+        self._transposed = transposed
         self._block, self._inverse = block, Inverse(prefix, block.grid.base.comm)
 
     @cached_property
     def _parts(self) -> tuple[Derivative, Matrix]:
-        derivative = block_derivative(self._block)
+        derivative = block_derivative(self._block, transposed=self._transposed)
         return derivative, Matrix(derivative.size, *derivative.places(), derivative.comm)
 
     def update(self) -> None:
@@ -30,9 +31,11 @@ class AssembledInverse:
         return self._inverse.solve(right)
 
 
-def block_inverse(name: str, block: Block, options: Options) -> AssembledInverse | Sweeps:
+def block_inverse(
+    name: str, block: Block, options: Options, *, transposed: bool = False
+) -> AssembledInverse | Sweeps:
     """Sweeps where they serve, unless the user has given PETSc options for this block."""
     prefix = f"{block.equation.solver or name}_"
     if block.equation.swept and not options.any_for(prefix):
-        return Sweeps(block_derivative(block))
-    return AssembledInverse(prefix, block)
+        return Sweeps(block_derivative(block, transposed=transposed))
+    return AssembledInverse(prefix, block, transposed=transposed)

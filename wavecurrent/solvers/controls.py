@@ -19,6 +19,7 @@ class Controls:
     max_iterations: int
     petsc: Mapping[str, Any]
     progress: Callable[[str], None] | None
+    first_step: float | None = None  # of a steady solve's pseudo-time, in crossing times
 
     def __post_init__(self) -> None:
         if self.tolerance is not None:

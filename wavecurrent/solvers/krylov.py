@@ -1,6 +1,6 @@
 """Jacobian-free Newton-Krylov: linear solves that need only the Jacobian's action."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,9 @@ from wavecurrent.solvers.two_level import TwoLevel
 DIFFERENCE_STEP = 1e-7  # the largest change of any unknown in a finite difference
 BRIEF_ITERATIONS = 30  # at most, of a solve whose linearisation is not worth more
 
+# The derivative of the second part's residual, along a change to all the unknowns of the first.
+Action = Callable[[Array, Part, Part], Array]
+
 
 class Krylov:
     """Waves, turbulence and currents are linearised together, by differences of the residual.
@@ -23,15 +26,23 @@ class Krylov:
     then for the response of the waves and the turbulence to them.
     """
 
-    def __init__(self, system: System, options: Mapping[str, Any]) -> None:
-        self.system = system
+    def __init__(
+        self,
+        system: System,
+        options: Mapping[str, Any],
+        action: Action | None = None,
+        *,
+        transposed: bool = False,
+    ) -> None:
+        """An `action` takes the place of the differences. It may be the `transposed` Jacobian's."""
+        self.system, self.action = system, action
         self.options = Options(options)
         self.iterations = 0
         self.sufficed = True  # whether the last solve converged, or was only to be brief
         with self.options.inserted():
-            self._currents = TwoLevel(system, self.options)
+            self._currents = TwoLevel(system, self.options, transposed=transposed)
             self._blocks = {
-                name: block_inverse(name, block, self.options)
+                name: block_inverse(name, block, self.options, transposed=transposed)
                 for name, block in system.equations.blocks.items()
             }
             self._outers = {p: self._outer(p) for p in (system.all, *system.groups.values())}
@@ -115,6 +126,10 @@ class Krylov:
 
     def _difference(self, change: Array, part: Part, of: Part) -> Array:
         """The derivative `of` some of the residual, along a change to `part`."""
+        if self.action:
+            whole = np.zeros(len(self.system.scale))
+            whole[part.rows] = change
+            return self.action(whole, part, of)
         before = self._residual if of is part else self._residual[of.rows]
         size = self.system.max(change)
         if not 0 < size < np.inf:

@@ -5,84 +5,27 @@ from copy import copy
 from dataclasses import replace
 from typing import Any
 
-import firedrake as fd
 import numpy as np
-from firedrake.mesh import plex_from_cell_list
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import SolveError
-from wavecurrent.base.parameters import Coefficient
-from wavecurrent.discrete.domain import Domain
 from wavecurrent.discrete.edge_forcing import EdgeForcing
-from wavecurrent.discrete.grid import LayeredGrid
+from wavecurrent.discrete.grid import Frame, LayeredGrid
+from wavecurrent.discrete.side_domain import SideDomain
 from wavecurrent.discrete.side_levels import SideLevels
-from wavecurrent.discrete.sides import Side
 from wavecurrent.discrete.state_rules import Setting
 from wavecurrent.discrete.surface_slope import SurfaceSlope
-from wavecurrent.meshes.projection import projection_of
-from wavecurrent.setup.boundaries import Boundary, Open, Wall
+from wavecurrent.setup.boundaries import Boundary
 from wavecurrent.setup.sea_state import GivenSea
 from wavecurrent.setup.settings import Physics
 from wavecurrent.solvers.controls import Controls
 from wavecurrent.solvers.marching import BDF2Stepper
 from wavecurrent.solvers.simulation import Simulation
 
-GAP = 1.0  # m between one transect and the next, on the line that holds them all
 ALONGSHORE = 0.17  # the cosine of the angle to the coast's normal at which waves run along it
 UNBROKEN = 2.0, 3.0  # depths, over the waves' height, between which such waves come to enter
 NEARLY_STEADY = 1e-2  # a relative residual that will do, if the transects come no closer
 _OF_THE_CURRENT = ("level", "flow", "momentum")  # behind the first land, these are nothing
-
-
-class _SideDomain(Domain):
-    """The transects, end to end on one line. Their waves and maps are the `whole` domain's."""
-
-    def __init__(self, whole: Domain, seas: Sequence[Open], level: float) -> None:
-        sides = whole.sides
-        self.starts = np.cumsum([0, *(side.nodes[-1] + GAP for side in sides)])[:-1]
-        lines = [side.nodes + start for side, start in zip(sides, self.starts, strict=True)]
-        nodes = np.concatenate(lines)
-        first = np.delete(np.arange(len(nodes)), np.cumsum([len(line) for line in lines]) - 1)
-        cells = np.column_stack([first, first + 1])
-        mesh = fd.Mesh(
-            plex_from_cell_list(1, cells, nodes[:, None], fd.COMM_SELF), comm=fd.COMM_SELF
-        )
-        self.middles = nodes[cells].mean(axis=1)
-        self.boundaries: dict[str, Boundary] = {}
-        for number, (line, sea) in enumerate(zip(lines, seas, strict=True)):
-            for name, end, x in (("sea", sea, line[0]), ("shore", Wall(), line[-1])):
-                self.boundaries[f"{name} {number}"] = replace(end, box=(x - 1e-6, 0, x + 1e-6, 0))
-        bed = np.concatenate([side.bed for side in sides])
-        super().__init__(mesh, lambda x, y: np.interp(x, self.middles, bed), self.boundaries, level)
-
-        self.order = np.argsort(self.centres[:, 0])  # of the mesh's cells, along the line
-        back = np.argsort(self.order)
-        self.centres = np.concatenate([side.places for side in sides])[back]
-        self.axis = np.concatenate([[side.shoreward] * len(side.bed) for side in sides])[back]
-        mesh.topology.projection = projection_of(whole.mesh)
-        self._whole = whole
-        self._upslope, self._open_depth = whole.upslope(), whole.typical_open_depth
-
-    @property
-    def typical_open_depth(self) -> float:
-        return self._open_depth
-
-    def upslope(self, is_wet: Any = None) -> Array:
-        return self._upslope
-
-    def map_values(self, key: str, given: Coefficient, fill: float | None = None) -> Array:
-        return self.along_sides(self._whole.map_values(key, given, fill))
-
-    def along_sides(self, in_cells: Array) -> Array:
-        """Values in this rank's cells of the whole mesh, on the transects. Collective."""
-        sides, on_edges = self._whole.sides, self._whole.on_edges(in_cells)
-        places = [side.distances + start for side, start in zip(sides, self.starts, strict=True)]
-        values = [
-            np.interp(self.middles, np.sort(at), on_edges[side.rows][np.argsort(at)])
-            for side, at in zip(sides, places, strict=True)
-        ]
-        which = np.searchsorted(self.starts, self.middles) - 1
-        return np.array(values)[which, np.arange(len(which))][np.argsort(self.order)]
 
 
 class SideTransects:
@@ -102,14 +45,18 @@ class SideTransects:
         slope: SurfaceSlope,
     ) -> None:
         """`start` is the level and the two components of the current, in the mesh's cells."""
-        domain, level = setting.domain, physics.water.level
-        self._whole, self._physics = domain, physics
-        self._levels = levels = SideLevels(domain, setting.edges, boundaries, slope, level)
-        self._domain = own = _SideDomain(domain, levels.seas, level)
-        tilt = levels.tilts @ [own.marked.masks[f"sea {n}"] for n in range(len(levels.seas))]
-        edges = EdgeForcing(own, own.boundaries, level, physics.min_depth, tilt=tilt)
-        which = (np.searchsorted(own.starts, own.middles) - 1)[np.argsort(own.order)]
-        slopes = (lambda *now: levels.slopes(*now)[which]) if levels.is_sloping else None
+        self._setting, self._boundaries, self._slope = setting, boundaries, slope
+        self._whole, self._physics = setting.domain, physics
+        self._interfaces, self._start = interfaces, start
+        self._build()
+
+    def _build(self) -> None:
+        setting, physics, levels = self._setting, self._physics, self._measure_levels()
+        self.domain = own = SideDomain(self._whole, levels.seas)
+        self._edges = edges = EdgeForcing(
+            own, own.boundaries, own.level, physics.min_depth, tilt=self._tilt
+        )
+        slopes = (lambda *now: self._levels.slopes(*now)[own.which]) if levels.is_sloping else None
         air = setting.air.pressure_on(own.along_sides)
 
         def in_layers(values: Array) -> Array:
@@ -128,12 +75,34 @@ class SideTransects:
         fixed = {name: in_layers(setting.tracers[name].sea) for name in sorted(physics.tracers)}
         self.simulation = Simulation(
             Setting(own, edges, air, solved, fixed, slopes),
-            interfaces,
+            self._interfaces,
             replace(physics, tracers={}, atmosphere=None, equations=equations),
-            [own.along_sides(values) for values in start],
+            [own.along_sides(values) for values in self._start],
             budget=False,
         )
         self._steppers: list[BDF2Stepper] = []  # at the last step that was kept, and on trial
+
+    def _measure_levels(self) -> SideLevels:
+        whole, edges = self._whole, self._setting.edges
+        self._levels = SideLevels(whole, edges, self._boundaries, self._slope, whole.level)
+        return self._levels
+
+    @property
+    def _tilt(self) -> Array:
+        masks = self.domain.marked.masks
+        return self._levels.tilts @ [masks[f"sea {n}"] for n in range(len(self._levels.seas))]
+
+    def refresh(self) -> None:
+        """Follow a change to the mesh's bed, sides, coefficients or forcing."""
+        own, simulation = self.domain, self.simulation
+        if not own.follow():
+            return self._build()
+        self._measure_levels()
+        self._edges.change(own.level, self._tilt)
+        physics = simulation.system.equations.physics
+        physics.water, physics.wind = self._physics.water, self._physics.wind
+        simulation.system.grid.set_frame(Frame(own.axis, own.centres))
+        simulation.refresh(own.along_sides(self._start[0]))
 
     def solve_steady(self, controls: Controls, time: float = 0.0) -> tuple[str, ...]:
         """Solve for their steady state, and return any warning."""
@@ -174,47 +143,54 @@ class SideTransects:
 
     def hand_over(self, grid: LayeredGrid, time: float, *, on_trial: bool = False) -> None:
         """Set the mesh's `outside` fields from the transects, which are at `time`."""
-        own, system, marked = self._domain, self.simulation.system, self._whole.marked
+        own, system, marked = self.domain, self.simulation.system, self._whole.marked
         system.grid.set_time(time)
         time = float(system.grid.time)  # that of the forcing, which may be held
         system.update(self._steppers[1].x if on_trial else self.simulation.x)
-        handed = {name: values[own.order] for name, values in system.grid.handed().items()}
-        count, seas = len(marked.is_open), self._levels.to_subtract(time, system.grid)
-        on_edges = {name: np.zeros((count, *a.shape[1:])) for name, a in handed.items()}
-        on_edges["sheltered"] = np.zeros(count)
-        first = 0
-        for side, sea, start in zip(self._whole.sides, seas, own.starts, strict=True):
-            cells = np.arange(first, first := first + len(side.bed))
-            place = np.interp(side.distances + start, own.middles[cells], cells)
-            below = np.minimum(place.astype(int), cells[-2])
-            for name, values in handed.items():
-                lower, upper = values[below].T, values[below + 1].T
-                found = lower + (place - below) * (upper - lower)
-                if name == "level":
-                    found -= sea
-                if name in _OF_THE_CURRENT:
-                    found *= side.distances < side.nodes[-1]
-                on_edges[name][side.rows] = found.T
-            on_edges["sheltered"][side.rows] = self._sheltered(side, time)
+        on_edges = {}
+        for name, values in system.grid.handed().items():
+            found = self._onto_edges(name) @ values.reshape(len(values), -1)
+            on_edges[name] = found.reshape(-1, *values.shape[1:])
+        seas = self._levels.to_subtract(time, system.grid)
+        for side, sea in zip(self._whole.sides, seas, strict=True):
+            on_edges["level"][side.rows] -= sea * own.is_in_front[side.rows]
+        on_edges["sheltered"] = self.sheltered(marked.edges.bed, time)
         grid.set_outside({name: marked.on_faces(values) for name, values in on_edges.items()})
 
-    def _sheltered(self, side: Side, time: float) -> Array | float:
-        """1 where a side's waves are the transect's, and 0 where they are as given.
+    def hand_back(self, by_edge: Mapping[str, Array]) -> dict[Any, Array]:
+        """The transpose of `hand_over`: from weights on the edges, those of the handed fields."""
+        seeds: dict[Any, Array] = {}
+        for name, (grid, field) in self.simulation.system.grid.handed_fields.items():
+            weights, twin = by_edge[name], grid.like(field)
+            found = self._onto_edges(name).T @ weights.reshape(len(weights), -1)
+            grid.write(twin, found.reshape(-1, *weights.shape[1:]))
+            seeds[field] = seeds.get(field, 0) + grid.pack([twin])
+        return seeds
 
-        A transect has no waves that head along its coast. Those enter where they would not break.
+    def _onto_edges(self, name: str) -> Any:
+        own = self.domain
+        return own.onto_front_edges if name in _OF_THE_CURRENT else own.onto_edges
+
+    def sheltered(self, bed: Array, time: float = 0.0) -> Array:
+        """1 on the edges whose waves are the transect's, and 0 where they are as given.
+
+        A transect has no waves that head along its coast. Those enter where they would not break,
+        over this `bed`.
         """
-        waves = self._physics.waves
+        waves, found = self._physics.waves, 1.0 * self._whole.is_side
         if waves is None or not isinstance(waves.given, GivenSea):
-            return 1.0
+            return found
         sea = waves.given.at(time)
-        depth = self._physics.water.level - self._whole.marked.edges.bed[side.rows]
-        shallow = np.interp(depth / max(sea.hrms, 1e-9), UNBROKEN, (1, 0))
-        return np.maximum(np.clip(side.shoreward @ sea.heading / ALONGSHORE, 0, 1), shallow)
+        shallow = np.interp((self._whole.level - bed) / max(sea.hrms, 1e-9), UNBROKEN, (1, 0))
+        for side in self._whole.sides:
+            onshore = np.clip(side.shoreward @ sea.heading / ALONGSHORE, 0, 1)
+            found[side.rows] = np.maximum(onshore, shallow[side.rows])
+        return found
 
     def saved(self) -> dict[str, Array]:
         """All that `restore` needs, as arrays that are the same on every rank."""
         state, numbers = self.simulation.saved()
-        cells = {f"state/{name}": values[self._domain.order] for name, values in state.items()}
+        cells = {f"state/{name}": values[self.domain.order] for name, values in state.items()}
         return cells | {f"numbers/{name}": np.array(value) for name, value in numbers.items()}
 
     def restore(self, saved: Mapping[str, Array], time: float | None) -> bool:
@@ -223,13 +199,13 @@ class SideTransects:
         for key, values in saved.items():
             group, name = key.split("/")
             parts[group][name] = values
-        if len(parts["state"].get("level", ())) != len(self._domain.order):
+        if len(parts["state"].get("level", ())) != len(self.domain.order):
             return False
-        back = np.argsort(self._domain.order)
+        back = np.argsort(self.domain.order)
         state = {name: values[back] for name, values in parts["state"].items()}
         self.simulation.take_up(state, {n: float(v) for n, v in parts["numbers"].items()}, time)
         return True
 
 
 def _quiet(controls: Controls) -> Controls:
-    return Controls(controls.newton_tolerance, 500, {}, None)
+    return Controls(controls.newton_tolerance, 500, {}, None, controls.first_step)

@@ -45,6 +45,7 @@ class OuterSea(Protocol):
     def hand_over(self, grid: LayeredGrid, time: float, *, on_trial: bool = False) -> None: ...
     def saved(self) -> dict[str, Array]: ...
     def restore(self, saved: Mapping[str, Array], time: float | None) -> bool: ...
+    def refresh(self) -> None: ...
 
 
 class Simulation:
@@ -124,9 +125,10 @@ class Simulation:
             return keep(settle_slow_fields(krylov, first, controls.steady_tolerance, go_on))
 
         start = self.x
-        progress = attempt(
-            start, continuation=continuation(again=False) if fresh or fallback else ()
-        )
+        if fresh or fallback:
+            progress = attempt(start, continuation=continuation(again=False))
+        else:
+            progress = attempt(start, first_step=controls.first_step)
         if fallback and not progress.converged:
             controls.say("trying again, from still water")
             self.x, self._forcing = system.first_guess(self._level), None
@@ -155,6 +157,43 @@ class Simulation:
     def residual(self) -> float:
         """That of the last iteration, relative to the forcing."""
         return float(self._status.get("residual", np.inf))
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether the unknowns are a steady state that a solve has found."""
+        return self.time is None and bool(self._status.get("converged"))
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The warnings of the last solve."""
+        return tuple(self._status.get("notes", ()))
+
+    def show_steady(self) -> None:
+        """Bring the fields to the steady state, with no time derivative."""
+        grid = self.system.grid
+        if self._sides:
+            self._sides.hand_over(grid, 0)
+        grid.unsteady.assign(0)
+        grid.inverse_step.assign(0)
+        self.system.update(self.x)
+
+    def memo(self) -> tuple[Any, ...]:
+        """The unknowns, and what is known of them, for `recall`."""
+        return self.x.copy(), self._forcing, self._new_waves, self._status
+
+    def recall(self, memo: tuple[Any, ...]) -> None:
+        self.x, self._forcing, self._new_waves, self._status = memo
+
+    def unsettle(self) -> None:
+        """After a change, the unknowns are only the start of a solve. The clock goes to zero."""
+        self.time, self._past, self._status, self._stepper = None, ([], {}), {}, None
+        self.set_ramp(0.0)
+
+    def start_afresh(self) -> None:
+        """Go back to the water at rest."""
+        self.x, self._forcing, self._status = self.system.first_guess(self._level), None, {}
+        if self._sides:
+            self._sides.simulation.start_afresh()
 
     def stepper(self, step: float | None, controls: Controls) -> BDF2Stepper:
         """One that goes on from the unknowns as they are."""
@@ -253,11 +292,21 @@ class Simulation:
     def change_waves(self) -> None:
         """Follow a change to the physics' waves. The clock goes back to zero."""
         self.system.equations.state.min_depth.assign(self._physics.min_depth)
-        self.time, self._past, self._status, self._new_waves = None, ([], {}), {}, True
-        self.set_ramp(0.0)
-        self._stepper = None
+        self.unsettle()
+        self._new_waves = True
+        self.system.grid.updates.refresh_fixed()
         if self._sides:
             self._sides.simulation.change_waves()
+
+    def refresh(self, level: Array) -> None:
+        """Follow a change to the bed, the coefficients or the forcing, and keep the unknowns.
+
+        `level` is that of the water at rest, in each cell.
+        """
+        self._level = level
+        self.system.equations.rules.refresh()
+        if self._sides:
+            self._sides.refresh()
 
     def restore(self, checkpoint: Checkpoint) -> None:
         """The inverse of what `result` gives a checkpoint."""
@@ -309,7 +358,7 @@ class Simulation:
         units = self._physics.waves.units if self._physics.waves else {}
         state, numbers = self.saved()
         system.update(self.x)
-        fields = self._diagnostics.evaluate(steady=self.time is None, stepped=self._stepped)
+        fields = self.diagnostics.evaluate(steady=self.time is None, stepped=self._stepped)
         status = dict(self._status)
         if status.get("converged"):
             warnings = system.equations.tracers.warnings(lambda name: system.max(fields[name]))
@@ -332,7 +381,8 @@ class Simulation:
         )
 
     @cached_property
-    def _diagnostics(self) -> Diagnostics:
+    def diagnostics(self) -> Diagnostics:
+        """What gives the fields of a result."""
         return Diagnostics(self.system.equations, self._physics.water.density, self._budget)
 
     def _begin(self, controls: Controls, *, steady: bool) -> tuple[Krylov, float]:

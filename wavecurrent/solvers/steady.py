@@ -68,6 +68,7 @@ def pseudo_transient(
     adjust: Callable[[Array], Array] = lambda x: x,
     continuation: Sequence[tuple[Any, float]] = (),
     after: Progress | None = None,
+    first_step: float | None = None,
 ) -> Progress:
     """Solve the steady equations of `part`. `adjust` may amend each iterate before it is tested.
 
@@ -77,9 +78,8 @@ def pseudo_transient(
     value, which smooths the front, and comes down to its own. A second try, `after` one that
     failed, brings them down only once the solve has caught up. Its iterations count on.
     """
-    progress = Progress(
-        x, FIRST_STEP * krylov.system.crossing_time, second_try=bool(after and continuation)
-    )
+    step = (first_step or FIRST_STEP) * krylov.system.crossing_time
+    progress = Progress(x, step, second_try=bool(after and continuation))
     progress.iterations = after.iterations if after else 0
     parameters = _Continuation(continuation)
     goal = _Goal(forcing, tolerance, max_iterations)

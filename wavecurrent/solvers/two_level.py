@@ -19,13 +19,13 @@ class TwoLevel:
     sweep has no need of it, and leaves continuity as it was.
 
     The first is solved by pressure correction, or factorised if that does not converge. The user's
-    options for either solver choose that one.
+    options for either solver choose that one. The `transposed` problem is always factorised.
     """
 
-    def __init__(self, system: System, options: Options) -> None:
+    def __init__(self, system: System, options: Options, *, transposed: bool = False) -> None:
         self._system, grid, comm = system, system.grid, system.comm
         self._direct = Inverse("coarse_", comm)
-        self._jacobian = CurrentsJacobian(system)
+        self._jacobian = CurrentsJacobian(system, transposed=transposed)
         bands = self._jacobian.bands
         numbers = bands.line_numbers
         size = len(bands.owned_lines)
@@ -34,7 +34,7 @@ class TwoLevel:
             self._matrix.of(np.zeros(len(bands.rows))), system.velocities.stop // grid.layers
         )
         self._never_direct = options.any_for(*OF_PRESSURE_CORRECTION)
-        self._always_direct = options.any_for("coarse_")
+        self._always_direct = transposed or options.any_for("coarse_")
         field = system.equations.space.function
         self._lines = Lines(bands, field, grid.thickness) if grid.layers > 1 else None
 

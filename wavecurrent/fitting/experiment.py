@@ -1,0 +1,160 @@
+"""A model's steady states under each sea state of a misfit, and the misfit's gradient."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.errors import InputError, SolveError
+from wavecurrent.base.parameters import is_zero
+from wavecurrent.discrete.updates import run
+from wavecurrent.fitting.forcing_keys import FORCING, PAIRS, check_rivals
+from wavecurrent.fitting.gauges import Gauges
+from wavecurrent.fitting.misfit import observer_for
+from wavecurrent.fitting.sensitivity import Observed, Sensitivity
+from wavecurrent.fitting.variables import BED, Memo, Variables
+from wavecurrent.solvers.controls import Controls
+
+NEAR_STEP = 3000.0  # crossing times: the first pseudo-time step from a steady state nearby
+NEAR_ITERATIONS = 40  # the most from there
+
+
+class Gradient(dict[str, Any]):
+    """The derivative by each key, and the misfit's `value`.
+
+    That by a map is an array: the derivative by the value in each of this rank's cells.
+    """
+
+    value: float
+    notes: tuple[str, ...]
+
+
+class Solved(NamedTuple):
+    """The steady state of one sea state, for as long as the model stays in it."""
+
+    number: int
+    observed: Observed
+    misfit: float
+    weights: Array  # the misfit's derivative by what was observed
+
+
+class Experiment:
+    """Solves for each sea state from its own last answer. All is collective."""
+
+    def __init__(
+        self, variables: Variables, misfit: Any, keys: Sequence[str], controls: Controls
+    ) -> None:
+        """Refuses, before any solve, keys and data that cannot be used."""
+        self.variables, self.keys, self._controls = variables, variables.checked(keys), controls
+        self.observer = observer = observer_for(misfit, variables)
+        self.sea_states = observer.sea_states
+        self._memos: dict[int, Memo] = {}
+        self._adjoints: dict[int, Array | None] = {}
+        self.solves = 0
+        if isinstance(observer, Gauges):
+            self._check_sea_states(observer)
+            observer.check_places()
+        for key in self.keys:
+            if key not in (BED, *FORCING) and not self._has_effect(key):
+                raise InputError(
+                    f"{key} has no effect: with the laws and the other values of this model, no "
+                    "equation changes with it. Vary another key",
+                    key,
+                )
+
+    def _check_sea_states(self, gauges: Gauges) -> None:
+        variables, table, given = self.variables, gauges.data.table, {*self.sea_states[0]}
+        for key in given.intersection(self.keys):
+            raise InputError(f"{key} cannot be varied, since {table.path} gives it", key)
+        check_rivals(given | {*self.keys})
+        for number, sea in enumerate(self.sea_states if given else ()):
+            try:
+                variables.accepted(sea)
+            except InputError as error:
+                first = np.argmax(gauges.data.state_of == number)
+                raise InputError(f"{table.where(first)}: {error}") from error
+
+    def _has_effect(self, key: str) -> bool:
+        """Whether a coefficient changes the residual or what is observed, in a ruffled state."""
+        variables, system = self.variables, self.variables.simulation.system
+        if key == "waves.roller.sin_beta" and "waves.roller.fraction" not in self.keys:
+            if is_zero(variables.value("waves.roller.fraction")):
+                return False
+        x = system.first_guess(variables.built.start[0])
+        x += 0.1 * np.random.default_rng(0).random(len(x))
+        value, fields = variables.value(key), self.observer.fields
+
+        def measure(_: int) -> Array:
+            residual = system.residual(x, system.all)
+            run(system.grid.updates.needed_by(*fields))
+            return np.nan_to_num(np.append(residual, system.grid.pack(fields)))
+
+        above, below = variables.differenced(
+            lambda sign: variables.assign({key: (value + 1e-4) * (1 + sign / 10)}), measure
+        )
+        return system.max(above - below) > 0
+
+    def solved(self, *, check_stability: bool = False) -> Iterator[Solved]:
+        """The steady state of each sea state, for the values as they are. The first comes last."""
+        variables, simulation = self.variables, self.variables.simulation
+        for number, sea in reversed([*enumerate(self.sea_states)]):
+            controls, memo = self._controls, self._memos.get(number)
+            if sea:
+                variables.set(sea, of_sea_state=True)
+            if memo:
+                variables.recall(memo)
+                most = min(controls.max_iterations, NEAR_ITERATIONS)
+                controls = replace(controls, max_iterations=most, first_step=NEAR_STEP)
+            elif sea:
+                simulation.start_afresh()
+            try:
+                if not simulation.is_steady or check_stability:
+                    self.solves += 1
+                    simulation.solve_steady(controls, check_stability=check_stability)
+            except SolveError as error:
+                where = ", ".join(f"{key} = {value:g}" for key, value in sea.items())
+                raise SolveError(f"with {where}, {error}" if sea else str(error)) from error
+            self._memos[number] = variables.memo()
+            simulation.show_steady()
+            observed = self.observer.observe(number)
+            yield Solved(number, observed, *self.observer.misfit(number, observed.values))
+
+    def sensitivity(self, solved: Solved) -> Sensitivity:
+        """That of the state that the model is in."""
+        return Sensitivity(self.variables, solved.observed)
+
+    def slopes(self, solved: Solved, accuracy: float) -> dict[str, Any]:
+        """The derivatives of one sea state's misfit by the keys."""
+        sensitivity = self.sensitivity(solved)
+        sensitivity.adjoint = self._adjoints.get(solved.number)
+        found = sensitivity.gradient(solved.weights, self.keys, accuracy)
+        self._adjoints[solved.number] = sensitivity.adjoint
+        return found
+
+    def gradient(self, asked: Sequence[str], accuracy: float) -> Gradient:
+        """That of the whole misfit, by the keys as they were `asked`. The model is left as it was."""
+        variables, simulation = self.variables, self.variables.simulation
+        undo, memo = variables.undoing(), variables.memo()
+        value, total, notes = 0.0, dict.fromkeys(self.keys, 0.0), [*self.observer.notes]
+        try:
+            for solved in self.solved():
+                value, notes = value + solved.misfit, [*notes, *simulation.notes]
+                total = added(total, self.slopes(solved, accuracy) if self.keys else {})
+        finally:
+            if self.sea_states[0]:
+                undo()
+                variables.follow()
+                variables.recall(memo)
+        found = Gradient(
+            (key, np.array([total[part] for part in PAIRS[key]]) if key in PAIRS else total[key])
+            for key in asked
+        )
+        found.value, found.notes = value, tuple(dict.fromkeys(notes))
+        return found
+
+
+def added(one: Mapping[str, Any], other: Mapping[str, Any]) -> dict[str, Any]:
+    """The sum of two gradients."""
+    return {key: one.get(key, 0.0) + other.get(key, 0.0) for key in {**one, **other}}
