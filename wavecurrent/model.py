@@ -287,6 +287,10 @@ class Model:
         `min_depth` stay as they are. The clock goes back to zero.
         """
         self._variables.set(self._variables.accepted(values))
+        self._revalidate()
+
+    def _revalidate(self) -> None:
+        """Follow a change with the notes, and with the checks of the results."""
         if self._physics.waves:
             self._wave_notes = self._check_waves(self._physics.waves.given)
         self._validity = ValidityChecks(self._physics, self._domain, self._edges.tidal)

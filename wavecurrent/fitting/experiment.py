@@ -50,9 +50,8 @@ class Experiment:
         self.variables, self.keys, self._controls = variables, variables.checked(keys), controls
         self.observer = observer = observer_for(misfit, variables)
         self.sea_states = observer.sea_states
-        self._memos: dict[int, Memo] = {}
+        self.memos: dict[int, Memo] = {}
         self._adjoints: dict[int, Array | None] = {}
-        self.solves = 0
         if isinstance(observer, Gauges):
             self._check_sea_states(observer)
             observer.check_places()
@@ -96,11 +95,11 @@ class Experiment:
         )
         return system.max(above - below) > 0
 
-    def solved(self, *, check_stability: bool = False) -> Iterator[Solved]:
+    def solved(self) -> Iterator[Solved]:
         """The steady state of each sea state, for the values as they are. The first comes last."""
         variables, simulation = self.variables, self.variables.simulation
         for number, sea in reversed([*enumerate(self.sea_states)]):
-            controls, memo = self._controls, self._memos.get(number)
+            controls, memo = self._controls, self.memos.get(number)
             if sea:
                 variables.set(sea, of_sea_state=True)
             if memo:
@@ -110,16 +109,29 @@ class Experiment:
             elif sea:
                 simulation.start_afresh()
             try:
-                if not simulation.is_steady or check_stability:
-                    self.solves += 1
-                    simulation.solve_steady(controls, check_stability=check_stability)
+                if not simulation.is_steady:
+                    simulation.solve_steady(controls, check_stability=False)
             except SolveError as error:
-                where = ", ".join(f"{key} = {value:g}" for key, value in sea.items())
-                raise SolveError(f"with {where}, {error}" if sea else str(error)) from error
-            self._memos[number] = variables.memo()
+                raise SolveError(_under(sea, str(error))) from error
+            self.memos[number] = variables.memo()
             simulation.show_steady()
             observed = self.observer.observe(number)
             yield Solved(number, observed, *self.observer.misfit(number, observed.values))
+
+    def quieten(self) -> None:
+        """From now on, the solves tell of no progress."""
+        self._controls = replace(self._controls, progress=None)
+
+    def instabilities(self) -> list[str]:
+        """A warning for each sea state whose steady state the flow would not stay in."""
+        found = []
+        for solved in self.solved() if self.variables.simulation.system.grid.dimension == 2 else ():
+            try:
+                notes = self.variables.simulation.check_stability(self._controls)
+            except SolveError as error:
+                notes = (f"{str(error).split('. ')[0]}; its mean may differ from the fitted state",)
+            found += [_under(self.sea_states[solved.number], note) for note in notes]
+        return found
 
     def sensitivity(self, solved: Solved) -> Sensitivity:
         """That of the state that the model is in."""
@@ -153,6 +165,11 @@ class Experiment:
         )
         found.value, found.notes = value, tuple(dict.fromkeys(notes))
         return found
+
+
+def _under(sea: Mapping[str, float], message: str) -> str:
+    where = ", ".join(f"{key} = {value:g}" for key, value in sea.items())
+    return f"with {where}, {message}" if sea else message
 
 
 def added(one: Mapping[str, Any], other: Mapping[str, Any]) -> dict[str, Any]:

@@ -150,8 +150,12 @@ class Simulation:
             )
         self._tracers.clip(self.x)
         if check_stability and system.grid.dimension == 2:
-            notes += stability.check(krylov, self.x, controls.say)
+            notes += self.check_stability(controls)
         self._status |= {"converged": True, "notes": notes + progress.warnings}
+
+    def check_stability(self, controls: Controls) -> tuple[str, ...]:
+        """Raise `SolveError` if the flow would soon leave its steady state; warn if slowly."""
+        return stability.check(self._begin(controls, steady=True)[0], self.x, controls.say)
 
     @property
     def residual(self) -> float:

@@ -1,0 +1,242 @@
+"""Fits a model's bed, coefficients and forcing to measurements."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Protocol
+
+import numpy as np
+
+from wavecurrent.base.arrays import Array
+from wavecurrent.base.checks import check_kind, check_number
+from wavecurrent.base.errors import InputError, SolveError
+from wavecurrent.base.fit_data import Comparison, FitData, FittedMap, FittedNumber
+from wavecurrent.fitting.coordinates import Coordinates
+from wavecurrent.fitting.experiment import Experiment
+from wavecurrent.fitting.gauges import Gauges
+from wavecurrent.fitting.objective import Objective, Trial
+from wavecurrent.fitting.search import Search
+from wavecurrent.fitting.uncertainty import uncertainty
+from wavecurrent.output.fit_files import check_fit_folder, write_fit
+from wavecurrent.output.layout import on_root
+from wavecurrent.result import Result
+from wavecurrent.solvers.controls import STEADY_TOLERANCE, Controls
+
+ITERATIONS = 60  # improvements, at most, unless the user says
+POOR_FIT = 3.0  # the root-mean-square error, over sigmas that were stated, that gets a warning
+_SOLVER_KEYS = {"tolerance", "max_iterations", "petsc", "check_stability"}
+
+
+class Fittable(Protocol):
+    """What a fit asks of a `Model`."""
+
+    def _experiment(self, misfit: Any, keys: Sequence[str], controls: Controls) -> Experiment: ...
+    def _revalidate(self) -> None: ...
+    def result(self) -> Result: ...
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Fit(FitData):
+    """What a fit found, and the fitted model's `result` for the first sea state."""
+
+    result: Result
+
+    def __repr__(self) -> str:
+        misfit = f"misfit {self.misfit_before:.4g} to {self.misfit_after:.4g}"
+        return f"Fit({', '.join([misfit, *map(repr, self.values.items()), *self.maps])})"
+
+    def save(self, directory: str | os.PathLike[str], title: str = "") -> Path:
+        """Write the result and the fit's files, for `wavecurrent plot`. Collective."""
+        comm = self.result.mesh.comm
+        on_root(comm, check_fit_folder, Path(directory))
+        folder = self.result.save(directory, title)
+        on_root(comm, write_fit, folder, self)
+        return folder
+
+
+def fit(
+    model: Fittable,
+    misfit: Any,
+    vary: Sequence[str] = (),
+    *,
+    bounds: Mapping[str, tuple[float, float]] | None = None,
+    sigmas: Mapping[str, float] | None = None,
+    lengths: Mapping[str, float] | None = None,
+    max_iterations: int | None = None,
+    solver: Mapping[str, Any] | None = None,
+    progress: Callable[[str], None] | None = None,
+    on_start: Callable[[Sequence[str]], None] | None = None,
+    on_improvement: Callable[[Fit], None] | None = None,
+) -> Fit:
+    """Change the keys `vary` of a model until its steady states best match a file's measurements.
+
+    The `bounds` of the bed are those of its change. `sigmas` and `lengths` set the priors of maps,
+    and `solver` holds arguments of `solve_steady`. `on_start` gets the notes before the first
+    solve, and `on_improvement` each best fit so far. The model keeps the best values, even if the
+    fit is interrupted. Raises `SolveError` if the first guess has no steady state. Collective.
+    """
+    check_kind("model", model, "gradient", "Model(...)")
+    check_number("the iterations", ITERATIONS if max_iterations is None else max_iterations, 1)
+    options = {"bounds": bounds, "sigmas": sigmas, "lengths": lengths, "solver": solver}
+    for name, value in options.items():
+        if not isinstance(value, Mapping | None):
+            raise InputError(f"{name} must be a dict, not {value!r:.60}")
+    given: dict[str, Any] = {name: value or {} for name, value in options.items()}
+    solver = given.pop("solver")
+    for key in solver.keys() - _SOLVER_KEYS:
+        raise InputError(f"solver takes {', '.join(sorted(_SOLVER_KEYS))}, and not {key!r:.60}")
+    tolerance, most = solver.get("tolerance") or STEADY_TOLERANCE, solver.get("max_iterations", 500)
+    controls = Controls(tolerance, most, solver.get("petsc") or {}, progress)
+    fitting = _Fitting(model, model._experiment(misfit, vary, controls), given, controls.say)
+    if on_start:
+        on_start(fitting.notes)
+    stable = solver.get("check_stability", True)
+    return fitting.run(max_iterations or ITERATIONS, on_improvement, check_stability=stable)
+
+
+class _Fitting:
+    """One fit, from its first guess to its uncertainties."""
+
+    def __init__(
+        self,
+        model: Fittable,
+        experiment: Experiment,
+        options: Mapping[str, Mapping[str, Any]],
+        say: Callable[[str], None],
+    ) -> None:
+        if not isinstance(gauges := experiment.observer, Gauges):
+            raise InputError("a fit needs a file of measurements; a function has only a gradient")
+        self._model, self._experiment, self._gauges, self._say = model, experiment, gauges, say
+        self._coordinates = coordinates = Coordinates(
+            experiment.variables, gauges.layout, experiment.keys, gauges.sea_states, options
+        )
+        self._objective = Objective(experiment, gauges, coordinates)
+        self.notes = [*gauges.notes]
+        for one in coordinates.maps:
+            size = f"a factor of {np.exp(one.scale):.2g}" if one.is_relative else f"{one.scale:g}"
+            units = "" if one.is_relative else f" {experiment.variables.limits(one.key).units}"
+            self.notes.append(
+                f"the prior lets {one.key} change by about {size}{units.removesuffix(' 1')}, "
+                f"smoothly over {coordinates.lengths[one.key]:g} m"
+            )
+        self._history: list[float] = []
+
+    def run(self, most: int, tell: Callable[[Fit], None] | None, *, check_stability: bool) -> Fit:
+        objective, coordinates = self._objective, self._coordinates
+        start = np.zeros(coordinates.size)
+        self._first = first = objective.trial(start, gradient=bool(coordinates.maps))
+        self._experiment.quieten()
+
+        def improved(trial: Trial) -> None:
+            self._history.append(trial.misfit)
+            values = coordinates.values(trial.at)
+            numbers = "".join(f", {one.key} = {values[one.key]:.4g}" for one in coordinates.numbers)
+            self._say(f"fit, iteration {len(self._history) - 1}: misfit {trial.misfit:.5g}{numbers}")
+            if tell:
+                tell(self._fit(trial, finished=False, converged=False))
+
+        search = Search(objective, first, most, improved, self._say)
+        try:
+            improved(first)
+            unfinished = search.run() if coordinates.size else ""
+        except BaseException:
+            self._experiment.variables.set(coordinates.own(coordinates.values(search.best.at)))
+            self._model._revalidate()
+            raise
+        self._experiment.memos = {**search.best.memos}
+        notes = [unfinished] if unfinished else []
+        if search.failures:
+            notes.append(f"{search.failures} trials found no steady state, and were passed over")
+        found = self._uncertainties(search, notes) if coordinates.numbers else {}
+        best = objective.trial(search.best.at)
+        notes += self._experiment.instabilities() if check_stability else []
+        scatter = np.sqrt(np.mean(best.errors**2))
+        if coordinates.size and self._gauges.data.stated and scatter > POOR_FIT:
+            notes.append(
+                f"the errors are still {scatter:.2g} times the data's sigmas, so the model lacks "
+                "something that the fitted values may be making up for"
+            )
+        self.notes += notes
+        return replace(self._fit(best, finished=True, converged=not unfinished), **found)
+
+    def _uncertainties(self, search: Search, notes: list[str]) -> dict[str, Any]:
+        """The `values` and the `correlations` of a fit. Any warnings are added to the notes."""
+        objective, coordinates, best = self._objective, self._coordinates, search.best
+        keys, (low, high) = [one.key for one in coordinates.numbers], coordinates.bounds
+        try:
+            is_known = search.slopes and np.array_equal(search.slopes[0], best.at)
+            slopes = search.slopes[1] if search.slopes and is_known else objective.slopes(best.at)
+            if coordinates.maps:
+                slopes, converged = objective.beyond_maps(
+                    best.at, slopes, lambda: self._say("finding the numbers' uncertainties")
+                )
+                notes += [] if converged else ["the numbers' sigmas may be too small, by the maps"]
+        except SolveError as error:
+            notes.append(f"the numbers have no sigmas, since {error}")
+            return {}
+        is_trusted = bool(self._gauges.data.stated or coordinates.maps)
+        found = uncertainty(slopes, best.errors, trusted=is_trusted)
+        notes += found.notes(keys)
+        values = {}
+        for i, (one, moved) in enumerate(zip(coordinates.numbers, best.at, strict=False)):
+            sigma = float(found.sigmas[i] * one.slope(moved))
+            value = float(one.value(moved))
+            values[one.key] = FittedNumber(value, sigma if sigma < np.inf else None, one.start)
+            if min(moved - low[i], high[i] - moved) < 1e-2:
+                notes.append(f"{one.key} has stopped at its bound, where its sigma means little")
+        rows = (dict(zip(keys, map(float, row), strict=True)) for row in found.correlations)
+        return {"values": values, "correlations": dict(zip(keys, rows, strict=True))}
+
+    def _fit(self, trial: Trial, *, finished: bool, converged: bool) -> Fit:
+        """That of a trial whose state the model is in."""
+        coordinates, first = self._coordinates, self._first
+        values = coordinates.values(trial.at)
+        maps = {
+            one.key: FittedMap(
+                one.start,
+                values[one.key],
+                coordinates.whole(first.by_key[one.key]) / coordinates.grid.sizes,
+                one.scale,
+                coordinates.lengths[one.key],
+            )
+            for one in coordinates.maps
+        }
+        numbers = coordinates.numbers
+        self._model._revalidate()
+        return Fit(
+            result=self._model.result(),
+            misfit_before=first.misfit,
+            misfit_after=trial.misfit,
+            columns=self._columns(first.modelled, trial.modelled),
+            values={n.key: FittedNumber(float(values[n.key]), None, n.start) for n in numbers},
+            maps=maps,
+            sea_states=self._gauges.sea_states,
+            history=tuple(self._history),
+            finished=finished,
+            converged=converged,
+            notes=tuple(self.notes),
+        )
+
+    def _columns(self, before: Array, after: Array) -> dict[str, Comparison]:
+        gauges, data = self._gauges, self._gauges.data
+        parts = [item for n in range(len(gauges.sea_states)) for item in gauges.rows(n).items()]
+        names = np.concatenate([np.full(len(rows), name, object) for name, rows in parts])
+        every, columns = np.concatenate([rows for _, rows in parts]), {}
+        for name in data.values:
+            rows = every[is_own := names == name]
+            x = data.position["x"][rows]
+            columns[name] = Comparison(
+                gauges.units(name),
+                np.array(data.table.lines)[rows],
+                data.state_of[rows],
+                x,
+                data.position["y"][rows] if "y" in data.position else 0 * x,
+                data.values[name][rows],
+                data.sigmas[name][rows],
+                before[is_own],
+                after[is_own],
+            )
+        return columns

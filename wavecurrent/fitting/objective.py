@@ -1,0 +1,119 @@
+"""The misfit and its derivatives, as functions of an optimiser's coordinates."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse.linalg import LinearOperator, lsqr
+
+from wavecurrent.base.arrays import Array
+from wavecurrent.fitting.coordinates import Coordinates
+from wavecurrent.fitting.experiment import Experiment, Solved, added
+from wavecurrent.fitting.gauges import Gauges
+from wavecurrent.fitting.sensitivity import Sensitivity
+from wavecurrent.fitting.variables import Memo
+
+GRADIENT_ACCURACY = 1e-3  # of the transposed solves that steer a fit
+RESPONSE_ACCURACY = 1e-6  # of the tangent solves for the numbers' slopes
+PROJECTIONS = 60  # iterations, at most, to find how far the maps could stand in for a number
+
+
+class Trial(NamedTuple):
+    """The model at some coordinates. Its arrays of data have each sea state in turn."""
+
+    at: Array
+    modelled: Array
+    errors: Array  # over their sigmas
+    prior: float
+    by_key: dict[str, Any]  # the misfit's derivatives, if they were asked for
+    memos: dict[int, Memo]  # the steady state of each sea state
+
+    @property
+    def misfit(self) -> float:
+        return float(self.errors @ self.errors) / 2
+
+    @property
+    def cost(self) -> float:
+        return self.misfit + self.prior
+
+
+class Objective:
+    """Each method leaves the model in the steady state of the first sea state. Collective."""
+
+    def __init__(self, experiment: Experiment, gauges: Gauges, coordinates: Coordinates) -> None:
+        self.experiment, self.coordinates = experiment, coordinates
+        parts = [gauges.measured(number) for number in range(len(gauges.sea_states))]
+        self.measured, self.sigmas = map(np.concatenate, zip(*parts, strict=True))
+        self._ends = np.cumsum([len(part[0]) for part in parts])[:-1]
+        self._at = np.zeros(coordinates.size)
+
+    def _each(self, at: Array, work: Callable[[Solved], Any]) -> list[Any]:
+        """What `work` gives for each sea state, at these coordinates."""
+        if not np.array_equal(at, self._at):
+            self._at = at.copy()
+            self.experiment.variables.set(self.coordinates.own(self.coordinates.values(at)))
+        return [work(solved) for solved in self.experiment.solved()][::-1]
+
+    def trial(self, at: Array, *, gradient: bool = False) -> Trial:
+        """Raises `SolveError` if a sea state has no steady state there."""
+        by_key: dict[str, Any] = {}
+
+        def work(solved: Solved) -> Array:
+            if gradient:
+                by_key.update(added(by_key, self.experiment.slopes(solved, GRADIENT_ACCURACY)))
+            return solved.observed.values
+
+        modelled = np.concatenate(self._each(at, work))
+        normals = at[len(self.coordinates.numbers) :]
+        errors, memos = (modelled - self.measured) / self.sigmas, self.experiment.memos
+        return Trial(at.copy(), modelled, errors, float(normals @ normals) / 2, by_key, {**memos})
+
+    def gradient(self, trial: Trial) -> Array:
+        """That of the trial's cost."""
+        found, count = self.coordinates.gradient(trial.at, trial.by_key), len(self.coordinates.numbers)
+        found[count:] += trial.at[count:]
+        return found
+
+    def slopes(self, at: Array) -> Array:
+        """The derivatives of the errors, with a column for each number."""
+        slopes = self.coordinates.slopes(at)
+        changes = [{one.key: float(slopes[one.key])} for one in self.coordinates.numbers]
+
+        def columns(solved: Solved) -> Array:
+            response = self.experiment.sensitivity(solved).response
+            return np.column_stack([response(change, RESPONSE_ACCURACY) for change in changes])
+
+        return np.vstack(self._each(at, columns)) / self.sigmas[:, None]
+
+    def beyond_maps(self, at: Array, slopes: Array, say: Callable[[], None]) -> tuple[Array, bool]:
+        """What is left of the numbers' `slopes` once the maps have made up for all that they can.
+
+        The prior's price for that is in further rows. Also returns whether the search converged.
+        """
+        coordinates, count, kept = self.coordinates, slopes.shape[1], dict[int, Sensitivity]()
+
+        def sensitivity(solved: Solved) -> Sensitivity:
+            if solved.number not in kept:  # with one sea state, its preconditioners stay too
+                kept.clear()
+                kept[solved.number] = self.experiment.sensitivity(solved)
+            kept[solved.number].adjoint = None
+            return kept[solved.number]
+
+        def forward(normals: Array) -> Array:
+            say()
+            changes = coordinates.changes(at, np.append(np.zeros(count), normals))
+            found = self._each(at, lambda s: sensitivity(s).response(changes, 1e-4))
+            return np.concatenate(found) / self.sigmas
+
+        def back(weights: Array) -> Array:
+            parts, keys = np.split(weights / self.sigmas, self._ends), self.experiment.keys
+            found = self._each(at, lambda s: sensitivity(s).gradient(parts[s.number], keys, 1e-4))
+            return sum(coordinates.gradient(at, part) for part in found)[count:]  # type: ignore[index]
+
+        maps = LinearOperator((len(slopes), coordinates.size - count), forward, back, dtype=float)
+        columns, converged = [], True
+        for column in slopes.T:
+            normals, reason, *_ = lsqr(maps, column, 1.0, atol=1e-3, iter_lim=PROJECTIONS)
+            columns.append(np.append(column - forward(normals), normals))
+            converged &= reason != 7
+        return np.column_stack(columns), converged
