@@ -47,7 +47,7 @@ from wavecurrent.setup.settings import Initial, Physics, Water
 from wavecurrent.setup.timed import Clock, Timed
 from wavecurrent.setup.tracers import Tracer
 from wavecurrent.setup.wind import Wind
-from wavecurrent.solvers.controls import Controls
+from wavecurrent.solvers.controls import STEADY_TOLERANCE, Controls
 from wavecurrent.solvers.side_transects import SideTransects
 from wavecurrent.solvers.simulation import Simulation
 
@@ -295,17 +295,19 @@ class Model:
             self._wave_notes = self._check_waves(self._physics.waves.given)
         self._validity = ValidityChecks(self._physics, self._domain, self._edges.tidal)
 
-    def gradient(self, misfit: Any, keys: Sequence[str], *, tolerance: float = 1e-6) -> Gradient:
+    def gradient(
+        self, misfit: Any, keys: Sequence[str], *, tolerance: float | None = None
+    ) -> Gradient:
         """The derivatives of a `Misfit`, or of a function of the state, at the steady state.
 
         The `keys` are "bed", coefficients such as "drag.z0", and those of the sea state, the level
         and the wind. One transposed solve, to `tolerance`, gives all. A steady solve comes first,
         unless the model has just had one.
         """
-        check_number("tolerance", tolerance, high=0.1, positive=True)
-        keys = keys if isinstance(keys, str) or not isinstance(keys, Iterable) else list(keys)
-        experiment = self._experiment(misfit, keys, Controls(tolerance, 500, {}, None))
-        return experiment.gradient(keys, tolerance)
+        if tolerance is not None:
+            check_number("tolerance", tolerance, high=0.1, positive=True)
+        controls = Controls(min(tolerance or 1, STEADY_TOLERANCE), 500, {}, None)
+        return self._experiment(misfit, keys, controls).gradient(tolerance)
 
     def _experiment(self, misfit: Any, keys: Sequence[str], controls: Controls) -> Experiment:
         if self._simulation.time is not None:

@@ -18,7 +18,8 @@ from wavecurrent.kernels.loops import LANES, call, library
 from wavecurrent.kernels.matrices import Derivative
 
 # The fourth-order damping is up to three times its second-order likeness. A correction with a
-# matrix of under half the true one would overshoot, and grow.
+# matrix of under half the true one would overshoot, and grow. The transpose is only for a Krylov
+# method, which does better with no such margin.
 DAMPING_RATIO = 2.5
 
 
@@ -44,7 +45,7 @@ class CurrentsJacobian:
         storage = [term for term in equations.continuity if Label.ADVECTION not in term.label]
         form = residual_of([*equations.momentum, *storage]) + ufl.dot(damping, test) * grid.dx
         form -= momentum.advected_vertically(state, flow)
-        viscosity = momentum.divergence_damping(state) * DAMPING_RATIO
+        viscosity = momentum.divergence_damping(state) * (1 if transposed else DAMPING_RATIO)
         viscosity *= grid.constant(float(grid.layers > 1))
         mean, mean_test = space.mean_velocity, space.mean_test
         spreading = space.divergence(flow, mean) * space.divergence(test, mean_test)

@@ -30,7 +30,7 @@ class Linearisation:
         self.inputs = [equations.state.bed, equations.rules.on_edges, *grid.outside_fields]
         self.inputs += equations.rules.parameters.made
         self.twins: dict[Any, Any] = {}
-        self._arrays: list[Any] = []
+        self._arrays: dict[Any, list[Any]] = {}  # the memory of each twin
         self._halos: dict[Any, Halos] = {}
         self._steps: dict[Update, Linearised | None] = {}
         for field in (*self._unknowns, *self.inputs):
@@ -49,9 +49,9 @@ class Linearisation:
     def _add_twin(self, field: Any) -> None:
         self.twins[field] = twin = self._grid.twin(field)
         if isinstance(twin, np.ndarray):
-            self._arrays.append(twin)
+            self._arrays[field] = [twin]
         else:
-            self._arrays += [as_bytes(dat.data_wo_with_halos) for dat in twin.dat]
+            self._arrays[field] = [as_bytes(dat.data_wo_with_halos) for dat in twin.dat]
             self._halos[field] = Halos(twin.dat)
 
     def _chain(self, *readers: Any) -> list[Update]:
@@ -71,10 +71,11 @@ class Linearisation:
             self._orders[key] = self._grid.updates.in_order(needed)
         return self._orders[key]
 
-    def clear(self) -> None:
-        """Set every twin to zero."""
-        for array in self._arrays:
-            array.fill(0)
+    def clear(self, others: Iterable[Any] = ()) -> None:
+        """Set the twins of the inputs to zero, and those of some other fields."""
+        for field in (*self.inputs, *others):
+            for array in self._arrays[field]:
+                array.fill(0)
 
     def tangent(self, change: Array, of: Part | None, fields: Iterable[Any] = ()) -> Array:
         """The change `of` some of the residual, for one of all the unknowns and the inputs' twins.
@@ -101,7 +102,7 @@ class Linearisation:
         """
         names, grid, seeds = of.names if of else (), self._grid, seeds or {}
         order = self._order(names, seeds)
-        self.clear()
+        self.clear([*self._unknowns, *(update.output for update in order)])
         for field in filter(self.twins.__contains__, seeds):
             grid.unpack([self.twins[field]], seeds[field])
         if of is not None:

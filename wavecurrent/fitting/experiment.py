@@ -1,6 +1,6 @@
 """A model's steady states under each sea state of a misfit, and the misfit's gradient."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -19,6 +19,8 @@ from wavecurrent.solvers.controls import Controls
 
 NEAR_STEP = 3000.0  # crossing times: the first pseudo-time step from a steady state nearby
 NEAR_ITERATIONS = 40  # the most from there
+# A gradient's transposed solve is tight where that is cheap. Its error is well under either.
+FEW_UNKNOWNS, TIGHT, LOOSE = 50_000, 1e-8, 1e-3
 
 
 class Gradient(dict[str, Any]):
@@ -47,7 +49,10 @@ class Experiment:
         self, variables: Variables, misfit: Any, keys: Sequence[str], controls: Controls
     ) -> None:
         """Refuses, before any solve, keys and data that cannot be used."""
-        self.variables, self.keys, self._controls = variables, variables.checked(keys), controls
+        if isinstance(keys, str) or not isinstance(keys, Iterable):
+            raise InputError(f'the keys must be a list, such as ["bed"], not {keys!r:.60}')
+        self.variables, self._asked, self._controls = variables, [*map(str, keys)], controls
+        self.keys = variables.checked(self._asked)
         self.observer = observer = observer_for(misfit, variables)
         self.sea_states = observer.sea_states
         self.memos: dict[int, Memo] = {}
@@ -145,9 +150,11 @@ class Experiment:
         self._adjoints[solved.number] = sensitivity.adjoint
         return found
 
-    def gradient(self, asked: Sequence[str], accuracy: float) -> Gradient:
-        """That of the whole misfit, by the keys as they were `asked`. The model is left as it was."""
+    def gradient(self, accuracy: float | None) -> Gradient:
+        """That of the whole misfit, by the keys as they were asked. The model keeps its values."""
         variables, simulation = self.variables, self.variables.simulation
+        is_small = simulation.system.sum(len(simulation.x)) < FEW_UNKNOWNS
+        accuracy = accuracy or (TIGHT if is_small else LOOSE)
         undo, memo = variables.undoing(), variables.memo()
         value, total, notes = 0.0, dict.fromkeys(self.keys, 0.0), [*self.observer.notes]
         try:
@@ -161,7 +168,7 @@ class Experiment:
                 variables.recall(memo)
         found = Gradient(
             (key, np.array([total[part] for part in PAIRS[key]]) if key in PAIRS else total[key])
-            for key in asked
+            for key in self._asked
         )
         found.value, found.notes = value, tuple(dict.fromkeys(notes))
         return found

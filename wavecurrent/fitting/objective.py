@@ -13,7 +13,7 @@ from wavecurrent.fitting.gauges import Gauges
 from wavecurrent.fitting.sensitivity import Sensitivity
 from wavecurrent.fitting.variables import Memo
 
-GRADIENT_ACCURACY = 1e-3  # of the transposed solves that steer a fit
+GRADIENT_ACCURACY = 1e-2  # of the transposed solves that steer a fit
 RESPONSE_ACCURACY = 1e-6  # of the tangent solves for the numbers' slopes
 PROJECTIONS = 60  # iterations, at most, to find how far the maps could stand in for a number
 

@@ -81,8 +81,6 @@ class Variables:
 
     def checked(self, keys: Iterable[str], *, new_wind: bool = False) -> list[str]:
         """These keys, with each pair such as `wind.stress` in its two parts; or an error."""
-        if isinstance(keys, str) or not isinstance(keys, Iterable):
-            raise InputError(f'the keys must be a list, such as ["bed"], not {keys!r:.60}')
         found = [part for key in map(str, keys) for part in PAIRS.get(key, (key,))]
         known = self.keys
         if new_wind and self.physics.waves and self.physics.wind is None:

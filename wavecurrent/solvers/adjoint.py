@@ -18,6 +18,20 @@ CYCLES = 12  # of the Krylov method, at most
 LEAST_GAIN = 0.7  # a cycle that leaves more of its residual than this has stalled
 
 
+class _TransposedKrylov(Krylov):
+    """Its preconditioner solves for the waves and the other blocks, and then for the currents."""
+
+    def apply(self, _: Any, right: Any, answer: Any) -> None:
+        system, change = self.system, np.zeros(len(self.system.scale))
+        for name, block in system.blocks.items():
+            change[block.rows] = self._solve_block(name, right.array_r[block.rows])
+        remainder = right.array_r[system.currents]
+        if system.blocks:
+            remainder = remainder - self._difference(change, system.all, system.of_currents)
+        change[system.currents] = self._solve_currents(remainder)
+        answer.array[:] = change
+
+
 class SteadyJacobian:
     """The derivative K of the steady residual, with no `scale`, by the unknowns. Collective.
 
@@ -104,10 +118,11 @@ class SteadyJacobian:
         def action(weights: Array, _: Part, of: Part) -> Array:
             if of is system.all:
                 return self.transpose(weights) * system.scale
-            found = self.linearisation.transpose(weights[system.currents], system.of_currents)
+            blocks = system.all_blocks
+            found = self.linearisation.transpose(weights[blocks.rows], blocks)
             return (found * system.scale)[of.rows]
 
-        return Krylov(system, {}, action, transposed=True)
+        return _TransposedKrylov(system, {}, action, transposed=True)
 
     def _solve(self, krylov: Krylov, right: Array, accuracy: float, guess: Array | None) -> Array:
         """Restarted FGMRES, with the residual in the same norm as in a steady solve."""
