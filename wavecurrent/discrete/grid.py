@@ -302,8 +302,10 @@ class LayeredGrid(Fields):
             return weight * ufl.outer(line, line) / self.length(side)
 
         moments = self.face_sum(spread)
-        # The small diagonal serves a transect, and a corner cell with one neighbour.
-        return self.diagnose(ufl.inv(moments + 1e-8 * ufl.tr(moments) * ufl.Identity(2)))
+        # The ridge serves a corner cell with one neighbour, and a transect across its own line.
+        across = ufl.perp(self.axis)
+        ridge = ufl.outer(across, across) if self.dimension == 1 else 1e-8 * ufl.Identity(2)
+        return self.diagnose(ufl.inv(moments + ufl.tr(moments) * ridge))
 
     def past(self, value: Expr) -> Expr:
         fields = extract_coefficients(value)
