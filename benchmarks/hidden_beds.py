@@ -16,9 +16,10 @@ import numpy as np
 from straight_coast import barred_bed
 
 import wavecurrent as wc
-from wavecurrent.base.tables import read_table
+from wavecurrent.base.tables import parse_table, read_table
 from wavecurrent.case.load import load_case
 from wavecurrent.output.fit_files import read_fit
+from wavecurrent.output.probe import probe_csv
 from wavecurrent.output.stored import StoredResult
 
 NOISE = 0.05  # of each value
@@ -59,12 +60,15 @@ def measured(case, names, *settings, **points):
     return {axis: v[wet] for axis, v in points.items()}, {name: found[name][wet] for name in names}
 
 
-def command(case, data, out, *words):
-    """Run `wavecurrent fit`, and return its seconds."""
+def wavecurrent(*words):
+    """Run a command, and return its seconds."""
     started = time.perf_counter()
-    line = [sys.executable, "-m", "wavecurrent", "fit", case, data, "--out", out, *words]
-    subprocess.run(line, check=True)
+    subprocess.run([sys.executable, "-m", "wavecurrent", *words], check=True)
     return time.perf_counter() - started
+
+
+def command(case, data, out, *words):
+    return wavecurrent("fit", case, data, "--out", out, *words)
 
 
 def bed_errors(out, truth, where=lambda x, y, z: z < 0):
@@ -118,12 +122,20 @@ def bar(_, out):
 
 
 def rip_data(shared, out):
-    """Heights and surface currents on a grid of 32 m, from a mesh that is twice as fine."""
+    """Heights and surface currents on a grid of 32 m, from a mesh that is twice as fine.
+
+    The rips do not settle on that mesh, so these are their means over 3,000 s.
+    """
     if not (out / "rips.csv").exists():
+        settings = "--set=mesh.spacing=8", "--set=time.end=6000", "--set=output.mean_from=3000"
+        wavecurrent("run", shared / "cases/rip.toml", "--out", out / "fine", *settings)
         x, y = (a.ravel() for a in np.meshgrid(*[np.arange(16.0, 768, 32)] * 2))
-        case, names = shared / "cases/rip.toml", ("hrms", "u", "v")
-        points, values = measured(case, names, "mesh.spacing=8", x=x, y=y, sigma=0 * x)
-        write_table(out / "rips.csv", points | noisy(values, np.random.default_rng(0)))
+        grid = write_table(out / "grid.csv", {"x": x, "y": y, "sigma": 0 * x})
+        table = parse_table(grid, probe_csv(out / "fine/mean", grid))
+        found = {name: table.numbers(i) for i, name in enumerate(table.names)}
+        found = {name: values[~np.isnan(found["u"])] for name, values in found.items()}
+        values = noisy({name: found[name] for name in ("hrms", "u", "v")}, np.random.default_rng(0))
+        write_table(out / "rips.csv", {name: found[name] for name in ("x", "y", "sigma")} | values)
     return out / "rips.csv"
 
 
@@ -178,9 +190,10 @@ def delilah(shared, out):
     case = BEACH.format(bed="dean.csv").replace("0, 380", "90, 370").replace("= 4", "= 2.5")
     case = case.replace("hrms = 1.0", "hs = 0.51").replace("255", "109.7")
     (out / "delilah.toml").write_text(case)
-    seconds = command(out / "delilah.toml", data, out / "delilah", "--vary", "bed")
-    errors = bed_errors(out / "delilah", lambda x, _: survey(x, 986), lambda x, y, z: x > 140)
-    print(f"delilah, {len(records)} sea states: {errors}, in {seconds:.0f} s")
+    for name, keys in (("delilah", "bed"), ("delilah_laws", ",".join(["bed", *TRUTH]))):
+        seconds = command(out / "delilah.toml", data, out / name, "--vary", keys)
+        errors = bed_errors(out / name, lambda x, _: survey(x, 986), lambda x, y, z: x > 140)
+        print(f"delilah, {len(records)} sea states, {keys}: {errors}, in {seconds:.0f} s")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ import ufl
 from ufl import classes as nodes
 from ufl.corealg.traversal import unique_pre_traversal
 
-from wavecurrent.kernels import algebra, integrals, translation
+from wavecurrent.kernels import algebra, derivatives, integrals, translation
 from wavecurrent.kernels.elements import Columns, Part
 from wavecurrent.kernels.matrices import Derivative, Matrix
 from wavecurrent.kernels.tables import tables_of
@@ -208,3 +208,38 @@ def test_only_the_integral_with_an_unknown_function_falls_back(cells, fallback_r
     assemble()
     assert [(name, what.equals(unknown)) for name, what in fallback_runs] == [("addition", True)]
     assert target.dat.data_ro[:, 0] == pytest.approx(A * B + np.tan(A), rel=1e-13)
+
+
+def linearised(value, cells):
+    """The tangent of a cell value along (1, 2), and its transpose for weights of one."""
+    target = fd.Function(cells.unknowns.function_space())
+    twins = {field: fd.Function(field.function_space()) for field in (cells.unknowns, target)}
+    steps = derivatives.of_ufl(cells.tested(value), target, cells.columns, twins)
+    twins[cells.unknowns].dat.data[:] = 1, 2
+    steps.tangent()
+    tangent = twins[target].dat.data_ro[:, 0].copy()
+    twins[cells.unknowns].dat.data[:], twins[target].dat.data[:] = 0, 1
+    steps.transpose()
+    return tangent, twins[cells.unknowns].dat.data_ro
+
+
+def test_the_tangent_and_the_transpose_have_every_functions_slope(cells, fallback_runs):
+    weighted = list(enumerate(FUNCTIONS.values(), 1))
+    value = sum(n * in_ufl(*cells.arguments) for n, (in_ufl, _) in weighted)
+    expected = differences(lambda a, b: sum(n * f(a, b, C) for n, (_, f) in weighted), A, B)
+    tangent, transpose = linearised(value, cells)
+    assert not fallback_runs
+    assert tangent == pytest.approx(expected @ [1, 2], rel=1e-7)
+    assert transpose == pytest.approx(expected, rel=1e-7)
+
+
+def test_a_branch_not_taken_and_a_root_of_zero_spoil_no_derivative(cells):
+    a, b, c = cells.arguments
+    value = ufl.conditional(a > 0, b * ufl.ln(a) + ufl.sqrt(a), b) + ufl.sqrt((b * c) ** 2)
+    with np.errstate(invalid="ignore"):
+        expected = differences(
+            lambda a, b: np.where(a > 0, b * np.log(a) + np.sqrt(a), b) + abs(b * C), A, B
+        )
+    tangent, transpose = linearised(value, cells)
+    assert tangent == pytest.approx(expected @ [1, 2], rel=1e-7)
+    assert transpose == pytest.approx(expected, rel=1e-7)

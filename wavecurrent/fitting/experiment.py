@@ -1,6 +1,7 @@
 """A model's steady states under each sea state of a misfit, and the misfit's gradient."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ from wavecurrent.fitting.variables import BED, Memo, Variables
 from wavecurrent.solvers.controls import Controls
 
 NEAR_STEP = 3000.0  # crossing times: the first pseudo-time step from a steady state nearby
-NEAR_ITERATIONS = 40  # the most from there
+NEAR_ITERATIONS, FAR_ITERATIONS = 12, 60  # the most from there, and then from rest
 # A gradient's transposed solve is tight where that is cheap. Its error is well under either.
 FEW_UNKNOWNS, TIGHT, LOOSE = 50_000, 1e-8, 1e-3
 
@@ -104,24 +105,32 @@ class Experiment:
         """The steady state of each sea state, for the values as they are. The first comes last."""
         variables, simulation = self.variables, self.variables.simulation
         for number, sea in reversed([*enumerate(self.sea_states)]):
-            controls, memo = self._controls, self.memos.get(number)
             if sea:
                 variables.set(sea, of_sea_state=True)
-            if memo:
+            if memo := self.memos.get(number):
                 variables.recall(memo)
-                most = min(controls.max_iterations, NEAR_ITERATIONS)
-                controls = replace(controls, max_iterations=most, first_step=NEAR_STEP)
             elif sea:
                 simulation.start_afresh()
             try:
                 if not simulation.is_steady:
-                    simulation.solve_steady(controls, check_stability=False)
+                    self._solve(is_near=memo is not None)
             except SolveError as error:
                 raise SolveError(_under(sea, str(error))) from error
             self.memos[number] = variables.memo()
             simulation.show_steady()
             observed = self.observer.observe(number)
             yield Solved(number, observed, *self.observer.misfit(number, observed.values))
+
+    def _solve(self, *, is_near: bool) -> None:
+        """From a steady state nearby, Newton's method has a few long steps before it starts anew."""
+        simulation, controls = self.variables.simulation, self._controls
+        if is_near:
+            with suppress(SolveError):
+                bold = replace(controls, max_iterations=NEAR_ITERATIONS, first_step=NEAR_STEP)
+                return simulation.solve_steady(bold, check_stability=False)
+            simulation.start_afresh()
+            controls = replace(controls, max_iterations=min(controls.max_iterations, FAR_ITERATIONS))
+        return simulation.solve_steady(controls, check_stability=False)
 
     def quieten(self) -> None:
         """From now on, the solves tell of no progress."""
@@ -142,11 +151,11 @@ class Experiment:
         """That of the state that the model is in."""
         return Sensitivity(self.variables, solved.observed)
 
-    def slopes(self, solved: Solved, accuracy: float) -> dict[str, Any]:
-        """The derivatives of one sea state's misfit by the keys."""
+    def slopes(self, solved: Solved, weights: Array, accuracy: float) -> dict[str, Any]:
+        """The derivatives, by the keys, of one sea state's observed numbers times the weights."""
         sensitivity = self.sensitivity(solved)
         sensitivity.adjoint = self._adjoints.get(solved.number)
-        found = sensitivity.gradient(solved.weights, self.keys, accuracy)
+        found = sensitivity.gradient(weights, self.keys, accuracy)
         self._adjoints[solved.number] = sensitivity.adjoint
         return found
 
@@ -160,7 +169,8 @@ class Experiment:
         try:
             for solved in self.solved():
                 value, notes = value + solved.misfit, [*notes, *simulation.notes]
-                total = added(total, self.slopes(solved, accuracy) if self.keys else {})
+                if self.keys:
+                    total = added(total, self.slopes(solved, solved.weights, accuracy))
         finally:
             if self.sea_states[0]:
                 undo()

@@ -159,6 +159,12 @@ class _Fitting:
                 f"the errors are still {scatter:.2g} times the data's sigmas, so the model lacks "
                 "something that the fitted values may be making up for"
             )
+        for name in dict.fromkeys(self._gauges.names[best.widening > POOR_FIT / 2]):
+            factor = best.widening[self._gauges.names == name][0]
+            notes.append(
+                f"no map brings {name} within its default sigma, which was therefore widened "
+                f"{factor:.2g} times; a coefficient or the forcing may be at fault"
+            )
         self.notes += notes
         return replace(self._fit(best, finished=True, converged=not unfinished), **found)
 
@@ -171,14 +177,14 @@ class _Fitting:
             slopes = search.slopes[1] if search.slopes and is_known else objective.slopes(best.at)
             if coordinates.maps:
                 slopes, converged = objective.beyond_maps(
-                    best.at, slopes, lambda: self._say("finding the numbers' uncertainties")
+                    best, slopes, lambda: self._say("finding the numbers' uncertainties")
                 )
                 notes += [] if converged else ["the numbers' sigmas may be too small, by the maps"]
         except SolveError as error:
             notes.append(f"the numbers have no sigmas, since {error}")
             return {}
         is_trusted = bool(self._gauges.data.stated or coordinates.maps)
-        found = uncertainty(slopes, best.errors, trusted=is_trusted)
+        found = uncertainty(slopes, best.errors / best.widening, trusted=is_trusted)
         notes += found.notes(keys)
         values = {}
         for i, (one, moved) in enumerate(zip(coordinates.numbers, best.at, strict=False)):
@@ -222,11 +228,10 @@ class _Fitting:
 
     def _columns(self, before: Array, after: Array) -> dict[str, Comparison]:
         gauges, data = self._gauges, self._gauges.data
-        parts = [item for n in range(len(gauges.sea_states)) for item in gauges.rows(n).items()]
-        names = np.concatenate([np.full(len(rows), name, object) for name, rows in parts])
-        every, columns = np.concatenate([rows for _, rows in parts]), {}
+        parts = [rows for n in range(len(gauges.sea_states)) for rows in gauges.rows(n).values()]
+        every, columns = np.concatenate(parts), {}
         for name in data.values:
-            rows = every[is_own := names == name]
+            rows = every[is_own := gauges.names == name]
             x = data.position["x"][rows]
             columns[name] = Comparison(
                 gauges.units(name),

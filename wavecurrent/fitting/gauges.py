@@ -1,5 +1,6 @@
 """The model's values where measurements were made, as `probe` gives them, with their slopes."""
 
+from functools import cached_property
 from math import sqrt
 from pathlib import Path
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, kron
 
-from wavecurrent.base.arrays import Array, Index
+from wavecurrent.base.arrays import AnyArray, Array, Index
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.field_names import described
 from wavecurrent.discrete.updates import run
@@ -71,6 +72,12 @@ class Gauges:
         """For each column, the rows of the file that have a value of it in this sea state."""
         is_own = self.data.state_of == sea_state
         return {n: np.flatnonzero(is_own & ~np.isnan(v)) for n, v in self.data.values.items()}
+
+    @cached_property
+    def names(self) -> AnyArray:
+        """The column of each of the numbers of all the sea states in turn."""
+        parts = (item for n in range(len(self.sea_states)) for item in self.rows(n).items())
+        return np.concatenate([np.full(len(rows), name, object) for name, rows in parts])
 
     def measured(self, sea_state: int) -> tuple[Array, Array]:
         """The measurements, and their standard deviations."""

@@ -24,21 +24,22 @@ class Trial(NamedTuple):
     at: Array
     modelled: Array
     errors: Array  # over their sigmas
-    prior: float
-    by_key: dict[str, Any]  # the misfit's derivatives, if they were asked for
+    widening: Array  # the factor by which each sigma is taken to be too small
+    cost: float  # minus the logarithm of the likelihood and the prior, but for a constant
+    by_key: dict[str, Any]  # the derivatives of the likelihood's part, if they were asked for
     memos: dict[int, Memo]  # the steady state of each sea state
 
     @property
     def misfit(self) -> float:
         return float(self.errors @ self.errors) / 2
 
-    @property
-    def cost(self) -> float:
-        return self.misfit + self.prior
-
 
 class Objective:
-    """Each method leaves the model in the steady state of the first sea state. Collective."""
+    """Each method leaves the model in the steady state of the first sea state. Collective.
+
+    A map has freedom enough to make up for the model's own faults, unless its prior holds it back.
+    So where maps are fitted, a default sigma grows to its column's RMS error, its likeliest value.
+    """
 
     def __init__(self, experiment: Experiment, gauges: Gauges, coordinates: Coordinates) -> None:
         self.experiment, self.coordinates = experiment, coordinates
@@ -46,6 +47,8 @@ class Objective:
         self.measured, self.sigmas = map(np.concatenate, zip(*parts, strict=True))
         self._ends = np.cumsum([len(part[0]) for part in parts])[:-1]
         self._at = np.zeros(coordinates.size)
+        unstated = [name for name in gauges.data.values if name not in gauges.data.stated]
+        self._doubted = [gauges.names == name for name in unstated if coordinates.maps]
 
     def _each(self, at: Array, work: Callable[[Solved], Any]) -> list[Any]:
         """What `work` gives for each sea state, at these coordinates."""
@@ -56,17 +59,18 @@ class Objective:
 
     def trial(self, at: Array, *, gradient: bool = False) -> Trial:
         """Raises `SolveError` if a sea state has no steady state there."""
-        by_key: dict[str, Any] = {}
-
-        def work(solved: Solved) -> Array:
-            if gradient:
-                by_key.update(added(by_key, self.experiment.slopes(solved, GRADIENT_ACCURACY)))
-            return solved.observed.values
-
-        modelled = np.concatenate(self._each(at, work))
+        modelled = np.concatenate(self._each(at, lambda solved: solved.observed.values))
+        errors, memos = (modelled - self.measured) / self.sigmas, {**self.experiment.memos}
+        variances, by_key = np.ones(len(errors)), dict[str, Any]()
+        for column in self._doubted:
+            variances[column] = max(np.mean(errors[column] ** 2), 1)
         normals = at[len(self.coordinates.numbers) :]
-        errors, memos = (modelled - self.measured) / self.sigmas, self.experiment.memos
-        return Trial(at.copy(), modelled, errors, float(normals @ normals) / 2, by_key, {**memos})
+        cost = (errors**2 / variances + np.log(variances)).sum() / 2 + normals @ normals / 2
+        weights = np.split(errors / variances / self.sigmas, self._ends)
+        for solved in self.experiment.solved() if gradient else ():
+            more = self.experiment.slopes(solved, weights[solved.number], GRADIENT_ACCURACY)
+            by_key = added(by_key, more)
+        return Trial(at.copy(), modelled, errors, np.sqrt(variances), float(cost), by_key, memos)
 
     def gradient(self, trial: Trial) -> Array:
         """That of the trial's cost."""
@@ -85,12 +89,13 @@ class Objective:
 
         return np.vstack(self._each(at, columns)) / self.sigmas[:, None]
 
-    def beyond_maps(self, at: Array, slopes: Array, say: Callable[[], None]) -> tuple[Array, bool]:
+    def beyond_maps(self, best: Trial, slopes: Array, say: Callable[[], None]) -> tuple[Array, bool]:
         """What is left of the numbers' `slopes` once the maps have made up for all that they can.
 
         The prior's price for that is in further rows. Also returns whether the search converged.
         """
         coordinates, count, kept = self.coordinates, slopes.shape[1], dict[int, Sensitivity]()
+        at, sigmas = best.at, self.sigmas * best.widening
 
         def sensitivity(solved: Solved) -> Sensitivity:
             if solved.number not in kept:  # with one sea state, its preconditioners stay too
@@ -103,16 +108,16 @@ class Objective:
             say()
             changes = coordinates.changes(at, np.append(np.zeros(count), normals))
             found = self._each(at, lambda s: sensitivity(s).response(changes, 1e-4))
-            return np.concatenate(found) / self.sigmas
+            return np.concatenate(found) / sigmas
 
         def back(weights: Array) -> Array:
-            parts, keys = np.split(weights / self.sigmas, self._ends), self.experiment.keys
+            parts, keys = np.split(weights / sigmas, self._ends), self.experiment.keys
             found = self._each(at, lambda s: sensitivity(s).gradient(parts[s.number], keys, 1e-4))
             return sum(coordinates.gradient(at, part) for part in found)[count:]  # type: ignore[index]
 
         maps = LinearOperator((len(slopes), coordinates.size - count), forward, back, dtype=float)
         columns, converged = [], True
-        for column in slopes.T:
+        for column in slopes.T / best.widening:
             normals, reason, *_ = lsqr(maps, column, 1.0, atol=1e-3, iter_lim=PROJECTIONS)
             columns.append(np.append(column - forward(normals), normals))
             converged &= reason != 7
