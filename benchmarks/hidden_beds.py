@@ -192,8 +192,10 @@ def delilah(shared, out):
     (out / "delilah.toml").write_text(case)
     for name, keys in (("delilah", "bed"), ("delilah_laws", ",".join(["bed", *TRUTH]))):
         seconds = command(out / "delilah.toml", data, out / name, "--vary", keys)
-        errors = bed_errors(out / name, lambda x, _: survey(x, 986), lambda x, y, z: x > 140)
-        print(f"delilah, {len(records)} sea states, {keys}: {errors}, in {seconds:.0f} s")
+        print(f"delilah, {len(records)} sea states, {keys}, in {seconds:.0f} s:")
+        for end in (295, 370):  # the last gauge that is fitted, and that which gives the waves
+            within = lambda x, y, z, end=end: (x > 145) & (x < end)  # noqa: E731
+            print(f"  to {end} m: {bed_errors(out / name, lambda x, _: survey(x, 986), within)}")
 
 
 if __name__ == "__main__":

@@ -193,11 +193,18 @@ def _demo(options: argparse.Namespace, console: Console) -> None:
     from wavecurrent.output.files import drafted
 
     case, out = demos[options.name], options.out or Path(options.name)
-    run(case, options.set, out, console)
-    _plot(argparse.Namespace(directory=out), console)
+    names, again = [case.name], f"run {out / case.name}"
+    if (data := folder / f"{case.stem}_data.csv").exists():  # measurements, to find the bed from
+        from wavecurrent.cli.fit import fit_case
+
+        fit_case(case, options.set, Request(data, ["bed"], {}, {}, {}, None), out, console)
+        names, again = [*names, data.name], f"fit {out / case.name} {out / data.name} --vary bed"
+    else:
+        run(case, options.set, out, console)
+        _plot(argparse.Namespace(directory=out), console)
     if console.is_first:
         tables = [t for t in tomllib.loads(case.read_text("utf-8")).values() if type(t) is dict]
-        for name in case.name, *(table["file"] for table in tables if "file" in table):
+        for name in *names, *(table["file"] for table in tables if "file" in table):
             copy, packaged = out / name, (folder / name).read_bytes()
             if not copy.exists():
                 with drafted(copy) as draft:
@@ -205,4 +212,4 @@ def _demo(options: argparse.Namespace, console: Console) -> None:
             elif copy.read_bytes() != packaged:
                 console.say(f"note: {copy} has edits, which were kept but not used")
         copy = out / case.name
-        console.say(f"To change the case, edit {copy}, then: wavecurrent run {copy} --out {out}")
+        console.say(f"To change the case, edit {copy}, then: wavecurrent {again} --out {out}")

@@ -129,6 +129,7 @@ class _Fitting:
         start = np.zeros(coordinates.size)
         self._first = first = objective.trial(start, gradient=bool(coordinates.maps))
         self._experiment.quieten()
+        self._sensitivity = objective.by_key(first.errors) if coordinates.maps else {}
 
         def improved(trial: Trial) -> None:
             self._history.append(trial.misfit)
@@ -204,7 +205,7 @@ class _Fitting:
             one.key: FittedMap(
                 one.start,
                 values[one.key],
-                coordinates.whole(first.by_key[one.key]) / coordinates.grid.sizes,
+                coordinates.whole(self._sensitivity[one.key]) / coordinates.grid.sizes,
                 one.scale,
                 coordinates.lengths[one.key],
             )

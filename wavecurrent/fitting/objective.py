@@ -61,16 +61,21 @@ class Objective:
         """Raises `SolveError` if a sea state has no steady state there."""
         modelled = np.concatenate(self._each(at, lambda solved: solved.observed.values))
         errors, memos = (modelled - self.measured) / self.sigmas, {**self.experiment.memos}
-        variances, by_key = np.ones(len(errors)), dict[str, Any]()
+        variances = np.ones(len(errors))
         for column in self._doubted:
             variances[column] = max(np.mean(errors[column] ** 2), 1)
         normals = at[len(self.coordinates.numbers) :]
         cost = (errors**2 / variances + np.log(variances)).sum() / 2 + normals @ normals / 2
-        weights = np.split(errors / variances / self.sigmas, self._ends)
-        for solved in self.experiment.solved() if gradient else ():
-            more = self.experiment.slopes(solved, weights[solved.number], GRADIENT_ACCURACY)
-            by_key = added(by_key, more)
+        by_key = self.by_key(errors / variances) if gradient else {}
         return Trial(at.copy(), modelled, errors, np.sqrt(variances), float(cost), by_key, memos)
+
+    def by_key(self, weights: Array) -> dict[str, Any]:
+        """The derivatives of the sum of the errors times the weights, for the values as they are."""
+        parts, found = np.split(weights / self.sigmas, self._ends), dict[str, Any]()
+        for solved in self.experiment.solved():
+            more = self.experiment.slopes(solved, parts[solved.number], GRADIENT_ACCURACY)
+            found = added(found, more)
+        return found
 
     def gradient(self, trial: Trial) -> Array:
         """That of the trial's cost."""
