@@ -163,39 +163,46 @@ def rips(shared, out):
 
 
 def delilah(shared, out):
-    """A transect along the gauges, from a Dean profile, under the sea states of 7 October."""
-    folder = shared / "data/delilah_oct07"
+    """Gauge 90 reads 15% lower than gauge 80, and one of them is off. So each gives the waves."""
+    for gauge in (80, 90):
+        case, data, survey, end = delilah_transect(shared / "data/delilah_oct07", out, gauge)
+        for name, keys in (("bed", "bed"), ("laws", ",".join(["bed", *TRUTH]))):
+            seconds = command(case, data, fitted := out / f"delilah_{gauge}_{name}", "--vary", keys)
+            print(f"delilah, from gauge {gauge}, {keys}, in {seconds:.0f} s:")
+            for last in (210, end):  # the surf zone; the whole line
+                errors = bed_errors(fitted, survey, lambda x, y, z, b=last: (x > 145) & (x < b))
+                print(f"  from 145 to {last} m: {errors}")
+
+
+def delilah_transect(folder, out, gauge):
+    """A case and its data, for every third record of 7 October; the survey; and the gauge's x.
+
+    The first guess is Dean's profile, through the survey's shoreline and its bed at that gauge.
+    The gauges' own depths only place their current meters.
+    """
     table, survey = read_table(folder / "gauges_series.csv"), wc.read_bed(folder / "bed.csv")
     times = np.array([row[0] for row in table.rows])
     rows = {name.split()[0]: table.numbers(i) for i, name in enumerate(table.names) if i}
-    is_outer = rows["gauge"] == 90
-    known = is_outer & ~np.isnan(rows["hm0"] + rows["tp"] + rows["angle"] + rows["level"])
+    known = (rows["gauge"] == gauge) & ~np.isnan(rows["hm0"] + rows["tp"] + rows["angle"])
     records = np.flatnonzero(known & np.char.startswith(times, "1990-10-07"))[::3]
-    pairs = [(i, j) for j in records for i in np.flatnonzero((times == times[j]) & ~is_outer)]
-    own, outer = np.transpose(pairs)
-    height = (rows["water_depth"] - rows["meter_depth"])[own]
-    is_under = rows["meter_depth"][own] > 0.3
-    columns = {"x": rows["x"][own], "height": np.where(is_under, height, np.nan)}
-    columns |= {"hs": rows["hm0"][own]} | {n: np.where(is_under, rows[n][own], np.nan) for n in "uv"}
+    inner = rows["gauge"] < gauge
+    own, outer = np.transpose([(i, j) for j in records for i in np.where(inner & (times == times[j]))[0]])
+    meters = {"height": rows["water_depth"] - rows["meter_depth"], "u": rows["u"], "v": rows["v"]}
+    columns = {"x": rows["x"][own], "hs": rows["hm0"][own]}
+    columns |= {n: np.where(rows["meter_depth"] > 0.3, v, np.nan)[own] for n, v in meters.items()}
     columns |= {"waves.hs": rows["hm0"][outer], "waves.period": rows["tp"][outer]}
     columns |= {"waves.coming_from": 90 - rows["angle"][outer], "water.level": rows["level"][outer]}
-    data = write_table(out / "delilah.csv", columns)
 
-    # The first guess takes only the shoreline and the depth at the outer gauge from the survey.
-    x = np.arange(90.0, 371)
+    end = round(rows["x"][records[0]])
+    x = np.arange(90.0, end + 1)
     line = survey(x, 986)
     shore = x[np.argmax(line < 0)]
-    smooth = np.where(x > shore, line[-1] * (abs(x - shore) / (370 - shore)) ** (2 / 3), line)
-    write_table(out / "dean.csv", {"x": x, "z": smooth})
-    case = BEACH.format(bed="dean.csv").replace("0, 380", "90, 370").replace("= 4", "= 2.5")
-    case = case.replace("hrms = 1.0", "hs = 0.51").replace("255", "109.7")
-    (out / "delilah.toml").write_text(case)
-    for name, keys in (("delilah", "bed"), ("delilah_laws", ",".join(["bed", *TRUTH]))):
-        seconds = command(out / "delilah.toml", data, out / name, "--vary", keys)
-        print(f"delilah, {len(records)} sea states, {keys}, in {seconds:.0f} s:")
-        for end in (295, 370):  # the last gauge that is fitted, and that which gives the waves
-            within = lambda x, y, z, end=end: (x > 145) & (x < end)  # noqa: E731
-            print(f"  to {end} m: {bed_errors(out / name, lambda x, _: survey(x, 986), within)}")
+    smooth = np.where(x > shore, line[-1] * (abs(x - shore) / (end - shore)) ** (2 / 3), line)
+    write_table(out / f"dean_{gauge}.csv", {"x": x, "z": smooth})
+    text = BEACH.format(bed=f"dean_{gauge}.csv").replace("0, 380", f"90, {end}")
+    text = text.replace("= 4", "= 2.5").replace("hrms = 1.0", "hs = 0.51").replace("255", "109.7")
+    (case := out / f"delilah_{gauge}.toml").write_text(text)
+    return case, write_table(out / f"gauges_{gauge}.csv", columns), lambda x, _: survey(x, 986), end
 
 
 if __name__ == "__main__":
