@@ -48,6 +48,7 @@ from wavecurrent.setup.timed import Clock, Timed
 from wavecurrent.setup.tracers import Tracer
 from wavecurrent.setup.wind import Wind
 from wavecurrent.solvers.controls import STEADY_TOLERANCE, Controls
+from wavecurrent.solvers.settling import check_settles
 from wavecurrent.solvers.side_transects import SideTransects
 from wavecurrent.solvers.simulation import Simulation
 
@@ -338,34 +339,7 @@ class Model:
         return self.result()
 
     def _check_settles(self) -> None:
-        physics = self._physics
-        if (
-            physics.waves
-            and not physics.waves.travels
-            and physics.wind
-            and physics.wind.has_pressure
-        ):
-            problem = "prescribed waves grow for ever under pressure_stress"
-            raise InputError(f"{problem}; run in time (set time.end)", "wind.pressure_stress")
-        unflushed = [name for name, tracer in physics.tracers.items() if not tracer.extra]
-        for key, given, problem in (
-            ("boundaries", self._edges.any_river, "a river fills a closed basin for ever"),
-            ("atmosphere", "freshwater_flux" in self._setting.air, "rain fills a closed basin"),
-            (
-                "water.extra",
-                physics.water.extra,
-                "a source of water fills or drains a closed basin",
-            ),
-            ("tracers", unflushed, "nothing flushes the tracers out of a closed basin"),
-        ):
-            if given and not self._domain.marked.any_open:
-                raise InputError(f"{problem}; open a boundary, or run in time", key)
-        if physics.fields and not self._domain.marked.any_open:
-            for name in self._simulation.system.equations.tracers.conserved:
-                problem = f"nothing feeds or drains {name} in a closed basin"
-                raise InputError(
-                    f"{problem}, so no one state is steady; open a boundary, or run in time"
-                )
+        check_settles(self._physics, self._setting, lambda: self._simulation.system)
 
     def march(
         self,

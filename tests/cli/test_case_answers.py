@@ -18,6 +18,7 @@ from wavecurrent.case.notes import unused_keys
 from wavecurrent.cli import steady
 from wavecurrent.output.richardson import ORDER, mesh_error
 from wavecurrent.solvers.simulation import Simulation
+from wavecurrent.solvers.start import Start
 from wavecurrent.solvers.steady import Progress, ProgressLine
 
 GRADED = BEACH.replace("spacing = 10", "cells = 60")
@@ -85,12 +86,12 @@ def test_peak_waves_that_nobody_asked_for_give_way_to_directional_ones(command, 
 
 @pytest.mark.parametrize("time", ["", "--set time.end=1"])
 def test_peak_waves_that_fail_alone_give_way_too(command, monkeypatch, time):  # noqa: F811
-    def spread(simulation, *arguments, real=Simulation._spread_waves, **keys):
-        if "PeakWaves" in repr(simulation._physics):
+    def spread(start, real=Start.spread_waves):
+        if "PeakWaves" in repr(start._system.equations.physics):
             raise SolveError("the waves found no steady state; the residual is largest in ...")
-        real(simulation, *arguments, **keys)
+        real(start)
 
-    monkeypatch.setattr(Simulation, "_spread_waves", spread)
+    monkeypatch.setattr(Start, "spread_waves", spread)
     assert command(f"run beach.toml {time}")[0] == 0
     assert steady.DIRECTIONAL_NOTE in summary("beach")["notes"]
     status, _, errors = command(f"run beach.toml --set waves.model=peak {time}")

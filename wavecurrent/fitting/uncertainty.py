@@ -5,6 +5,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 from wavecurrent.base.arrays import Array
 
@@ -40,7 +41,8 @@ def uncertainty(slopes: Array, errors: Array, *, trusted: bool) -> Uncertainty:
 
     If the data's sigmas are `trusted`, it is widened only by errors that exceed them. If not, they
     are mere weights, and the errors themselves give its size: by their mean square or, if that is
-    more, point by point (MacKinnon and White's HC3). The slopes may have further rows, of a prior.
+    more, point by point (MacKinnon and White's HC3). Either is widened by Student's t, so that two
+    sigmas hold the truth as often as if it were known. The slopes may have more rows, of a prior.
     """
     count, freedom = slopes.shape[1], len(errors) - slopes.shape[1]
     sizes = np.maximum(np.linalg.norm(slopes, axis=0), 1e-100)
@@ -55,6 +57,15 @@ def uncertainty(slopes: Array, errors: Array, *, trusted: bool) -> Uncertainty:
     if not trusted and freedom > 0:
         gains = slopes @ inverse
         leverage = np.minimum((gains * slopes).sum(axis=1), 0.99)
-        sigmas = np.maximum(sigmas, np.linalg.norm(gains.T * errors / (1 - leverage), axis=1))
+        shares = (gains.T * errors / (1 - leverage)) ** 2
+        variances = shares.sum(axis=1)
+        telling = variances**2 / np.maximum((shares**2).sum(axis=1), 1e-300)  # how many count
+        by_point = np.sqrt(variances) * _student(np.clip(3 * telling, 1, freedom))
+        sigmas = np.maximum(sigmas * _student(freedom), by_point)
     is_open = (np.abs(axes[is_null]) > 0.03).any(axis=0) | (sizes < 1e-6)
     return Uncertainty(np.where(is_open, np.inf, sigmas), inverse / np.outer(spread, spread))
+
+
+def _student(freedom: Array | int) -> Array:
+    """How much wider than two sigmas their interval is, for a variance that was estimated."""
+    return np.asarray(stdtrit(freedom, ndtr(2)) / 2)

@@ -25,11 +25,11 @@ from wavecurrent.solvers.krylov import Krylov
 from wavecurrent.solvers.marching import BDF2Stepper
 from wavecurrent.solvers.options import Options
 from wavecurrent.solvers.slow_fields import settle_slow_fields
-from wavecurrent.solvers.steady import Progress, ProgressLine, correct_defects, pseudo_transient
+from wavecurrent.solvers.start import Start
+from wavecurrent.solvers.steady import Progress, ProgressLine, pseudo_transient
 from wavecurrent.solvers.time_left import TimeLeft
 
 SECOND_TRY = 20  # iterations: with fewer left, a more viscous start could not come to an end
-ROUGH_WAVES = 1e-3  # the relative change that ends the first sweeps of a steady solve
 
 
 class OuterSea(Protocol):
@@ -394,63 +394,20 @@ class Simulation:
         if self._solver is None or self._solver.options.given != Options(controls.petsc).given:
             self._solver = Krylov(self.system, controls.petsc)
         system, last = self.system, None if self._forcing is None else self.x
-        if self._forcing is None or self._new_waves:
-            if self._new_waves:
-                self.x = system.first_guess(self._level)
-            self._start(self._solver, controls, steady=steady)
+        if self._forcing is not None and not self._new_waves:
+            return self._solver, self._forcing
+        first = system.first_guess(self._level) if self._new_waves else self.x
+        start = Start(self._solver, controls, first, steady=steady)
+        try:
+            start.add_flow(self._cell_velocity)
             system.grid.set_time(0, held=True)  # the whole of the forcing, whatever the ramp
-            self._forcing, self._new_waves = system.imbalance(self.x, system.all), False
+            self._forcing, self._new_waves = system.imbalance(start.x, system.all), False
             system.grid.set_time(0)
             if last is not None:  # all but the waves go on from where they were
-                waves = system.groups.get("waves")
-                self.x, still = last.copy(), self.x
-                if waves:
-                    self.x[waves.rows] = still[waves.rows]
-                    self._spread_waves(self._solver, controls, steady=steady)
+                start.x, still = last.copy(), start.x
+                if waves := system.groups.get("waves"):
+                    start.x[waves.rows] = still[waves.rows]
+                    start.spread_waves()
+        finally:  # a failure's state is kept too
+            self.x = start.x
         return self._solver, self._forcing
-
-    def _start(self, krylov: Krylov, controls: Controls, *, steady: bool) -> None:
-        """Add the current, the waves and the turbulence to a first guess."""
-        system, equations = self.system, self.system.equations
-        self.x[system.velocities] = equations.space.from_cells(self._cell_velocity)
-        # The unknown includes the Stokes drift, which in turn feels the current. A steady
-        # state is nearer to one in which the current cancels the drift.
-        for _ in range(0 if not self._physics.waves else 1 if steady else 2):
-            if "waves" in system.groups:
-                self._spread_waves(krylov, controls, steady=steady)
-            if not steady:
-                system.update(self.x)
-                current = self._cell_velocity + equations.state.stokes
-                self.x[system.velocities] = equations.space.from_cells(current)
-        if "turbulence" in system.blocks:
-            self._solve_alone("turbulence", krylov, controls, 0.01)
-
-    def _solve_alone(self, name: str, krylov: Krylov, controls: Controls, goal: float) -> Progress:
-        """Bring a block toward its steady state over the water as it is."""
-        progress = pseudo_transient(
-            krylov,
-            self.x,
-            self.system.groups[name],
-            forcing=0.001 / self.system.crossing_time,
-            tolerance=max(controls.steady_tolerance, goal),
-            max_iterations=100,
-            report=lambda now: controls.say(f"{name}, iteration {now.iterations}"),
-        )
-        self.x = progress.x
-        return progress
-
-    def _spread_waves(self, krylov: Krylov, controls: Controls, *, steady: bool = True) -> None:
-        """Solve for the waves over the water as it is; roughly, if a `steady` solve follows."""
-        if any(block.equation.swept for block in self.system.equations.blocks.values()):
-            goal = ROUGH_WAVES if steady else controls.steady_tolerance
-            self.x, change = correct_defects(krylov, self.x, self.system.groups["waves"], goal)
-            controls.say(f"waves, swept to a change of {change:.0e}")
-            if change <= (10 * goal if steady else goal):
-                return
-        progress = self._solve_alone("waves", krylov, controls, 0)
-        if not progress.residual < 1:
-            raise SolveError(
-                f"the waves found no steady state; the residual is largest in {progress.worst}. "
-                "Peak waves fail where their rays cross, as behind shoals and headlands: set "
-                'waves.model = "directional", or smooth the bed there'
-            )
