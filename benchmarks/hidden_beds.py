@@ -145,7 +145,10 @@ def cost(shared, out):
 
     misfit, model = wc.Misfit(rip_data(shared, out)), load_case(shared / "cases/rip.toml").model()
     for name, work in (
-        ("steady solve, with no check of stability", lambda: model.solve_steady(check_stability=False)),
+        (
+            "steady solve, with no check of stability",
+            lambda: model.solve_steady(check_stability=False),
+        ),
         ("gradient", lambda: model.gradient(misfit, ["bed"])),
     ):
         started = time.perf_counter()
@@ -186,7 +189,9 @@ def delilah_transect(folder, out, gauge):
     known = (rows["gauge"] == gauge) & ~np.isnan(rows["hm0"] + rows["tp"] + rows["angle"])
     records = np.flatnonzero(known & np.char.startswith(times, "1990-10-07"))[::3]
     inner = rows["gauge"] < gauge
-    own, outer = np.transpose([(i, j) for j in records for i in np.where(inner & (times == times[j]))[0]])
+    own, outer = np.transpose(
+        [(i, j) for j in records for i in np.where(inner & (times == times[j]))[0]]
+    )
     meters = {"height": rows["water_depth"] - rows["meter_depth"], "u": rows["u"], "v": rows["v"]}
     columns = {"x": rows["x"][own], "hs": rows["hm0"][own]}
     columns |= {n: np.where(rows["meter_depth"] > 0.3, v, np.nan)[own] for n, v in meters.items()}

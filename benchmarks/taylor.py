@@ -68,7 +68,9 @@ def irregular_mesh(across=19, along=6, length=150.0):
     moves[0, [0, -1]] = moves[1, :, [0, -1]] = 0
     nodes = np.stack([(i + moves[0]) * WIDTH / across, (j + moves[1]) * length / along], -1)
     number = i * (along + 1) + j
-    a, b, c, d = (n.ravel() for n in (number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:]))
+    a, b, c, d = (
+        n.ravel() for n in (number[:-1, :-1], number[1:, :-1], number[1:, 1:], number[:-1, 1:])
+    )
     cells = np.concatenate([np.column_stack([a, b, c]), np.column_stack([a, c, d])])
     return fd.Mesh(plex_from_cell_list(2, cells, nodes.reshape(-1, 2), fd.COMM_WORLD))
 

@@ -277,7 +277,7 @@ class Model:
             self._simulation.change_waves()
 
     def value_of(self, key: str) -> Any:
-        """The number that a key of `gradient` has now; for a map, an array over this rank's cells."""
+        """The present value of a key of `gradient`; for a map, an array over this rank's cells."""
         values = [self._variables.value(part) for part in self._variables.checked([key])]
         return np.array(values) if values[1:] else values[0]
 

@@ -17,7 +17,6 @@ from wavecurrent.case.load import load_case
 from wavecurrent.case.notes import unused_keys
 from wavecurrent.cli import steady
 from wavecurrent.output.richardson import ORDER, mesh_error
-from wavecurrent.solvers.simulation import Simulation
 from wavecurrent.solvers.start import Start
 from wavecurrent.solvers.steady import Progress, ProgressLine
 

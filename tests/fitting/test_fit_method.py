@@ -82,10 +82,12 @@ def test_two_numbers_that_act_only_by_their_product_are_not_told_apart(rough):
 def test_a_number_is_less_sure_where_a_map_can_stand_in_for_it(tmp_path):
     misfit = measured(tmp_path / "a.csv", beach(), ["vbar"], vbar_sigma=0.02 + 0 * X)
     alone, beside = (
-        wc.fit(beach(), misfit, keys).values["drag.z0"] for keys in (["drag.z0"], ["drag.z0", "bed"])
+        wc.fit(beach(), misfit, keys).values["drag.z0"]
+        for keys in (["drag.z0"], ["drag.z0", "bed"])
     )
     above, below = (
-        beach(drag=wc.SoulsbyDrag(z0=z0)).solve_steady().probe(X)["vbar"] for z0 in (1.01e-3, 0.99e-3)
+        beach(drag=wc.SoulsbyDrag(z0=z0)).solve_steady().probe(X)["vbar"]
+        for z0 in (1.01e-3, 0.99e-3)
     )
     assert alone.sigma == pytest.approx(0.02 / np.linalg.norm((above - below) / 2e-5), rel=0.01)
     assert beside.sigma > 1.5 * alone.sigma
@@ -169,5 +171,7 @@ def test_two_sigmas_hold_the_truth_of_a_line_19_times_in_20(trusted):
     for _ in range(1000):
         data = noise * random.normal(size=24) * weights
         found = np.linalg.lstsq(slopes, data)[0]
-        within.append(abs(found) < 2 * uncertainty(slopes, slopes @ found - data, trusted=trusted)[0])
+        within.append(
+            abs(found) < 2 * uncertainty(slopes, slopes @ found - data, trusted=trusted)[0]
+        )
     assert 0.93 < np.mean(within, axis=0).min() < 0.985

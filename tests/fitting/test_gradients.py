@@ -32,7 +32,9 @@ def check(build, values, keys, misfit=energy, rel=1e-5):
     gradient = model.gradient(misfit, keys, tolerance=1e-10)
     for key in keys:
         step = STEP * (abs(values[key]) or 1)
-        above, below = (taylor.solved(build(values | {key: values[key] + s}), misfit) for s in (step, -step))
+        above, below = (
+            taylor.solved(build(values | {key: values[key] + s}), misfit) for s in (step, -step)
+        )
         found = gradient[key] @ ripple(*centres.T) if key == "bed" else gradient[key]
         assert abs(above - below) > 1e-11 * abs(above), key
         assert found == pytest.approx((above - below) / (2 * step), rel=rel), key
@@ -215,7 +217,8 @@ orders = taylor.orders(model, misfit, {key: taylor.CHANGES[key] for key in keys}
 gradient = model.gradient(misfit, keys, tolerance=1e-10)
 rows = np.column_stack([model.result().centres.round(6), gradient["bed"], gradient["drag.z0"]])
 rows = np.concatenate(mesh.comm.allgather(rows))
-rocks = sum((s._profile.cut != model._domain.marked.edges.bed[s.rows]).sum() for s in model._domain.sides)
+on_edges = model._domain.marked.edges.bed
+rocks = sum((side._profile.cut != on_edges[side.rows]).sum() for side in model._domain.sides)
 errors = taylor.dot_product_error(model), taylor.against_a_new_model(taylor.beach(mesh), misfit)
 if mesh.comm.rank == 0:
     maps = rows[np.lexsort(rows.T[:2])][:, 2:]

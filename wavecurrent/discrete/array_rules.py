@@ -51,5 +51,6 @@ class RunningMaximum(ArrayRule):
 
     def _origins(self, values: Array) -> tuple[AnyArray, ...]:
         """The index of the value that each place takes."""
-        cells, layers, *others = np.indices(values.shape)
+        places: list[AnyArray] = list(np.indices(values.shape))
+        cells, layers, *others = places
         return cells, np.maximum.accumulate(layers * (values == self(values)), axis=1), *others

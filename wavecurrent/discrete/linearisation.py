@@ -43,7 +43,10 @@ class Linearisation:
         self._residuals = {}
         for (name, (form, own)), like in zip(forms.items(), self._unknowns, strict=True):
             self._add_twin(tested := grid.like(like))
-            self._residuals[name] = tested, derivatives.of_ufl(form, tested, own.columns, self.twins)
+            self._residuals[name] = (
+                tested,
+                derivatives.of_ufl(form, tested, own.columns, self.twins),
+            )
         self._orders: dict[tuple[Any, ...], list[Update]] = {}
 
     def _add_twin(self, field: Any) -> None:
@@ -98,7 +101,7 @@ class Linearisation:
         """The derivative, by all the unknowns, of the sum of some of the residual times `weights`.
 
         To that sum are added some diagnostic fields times their `seeds`, which are like `pack`'s
-        arrays. The twins of the inputs get the derivatives by those; a Constant's, this rank's part.
+        arrays. The twins of the inputs get the derivatives by those; a Constant's is this rank's.
         """
         names, grid, seeds = of.names if of else (), self._grid, seeds or {}
         order = self._order(names, seeds)

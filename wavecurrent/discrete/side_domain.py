@@ -41,7 +41,9 @@ class SideDomain(Domain):
             for name, end, x in (("sea", sea, line[0]), ("shore", Wall(), line[-1])):
                 self.boundaries[f"{name} {number}"] = replace(end, box=(x - 1e-6, 0, x + 1e-6, 0))
         middles, bed = nodes[cells].mean(axis=1), np.concatenate([s.bed for s in whole.sides])
-        super().__init__(mesh, lambda x, y: np.interp(x, middles, bed), self.boundaries, whole.level)
+        super().__init__(
+            mesh, lambda x, y: np.interp(x, middles, bed), self.boundaries, whole.level
+        )
 
         self.order = np.argsort(self.centres[:, 0])  # of the mesh's cells, along the line
         self._node_order = np.argsort(mesh.coordinates.dat.data_ro)
@@ -72,7 +74,10 @@ class SideDomain(Domain):
         onto, taken = np.zeros((2, len(whole.is_side), len(back)))
         for number, side in enumerate(sides):
             cells = self.order[self.which[self.order] == number]
-            middles, by_distance = (side.nodes[1:] + side.nodes[:-1]) / 2, np.argsort(side.distances)
+            middles, by_distance = (
+                (side.nodes[1:] + side.nodes[:-1]) / 2,
+                np.argsort(side.distances),
+            )
             onto[np.ix_(side.rows, cells)] = _interpolation(side.distances, middles)
             weights = _interpolation(middles, side.distances[by_distance])
             taken[np.ix_(side.rows[by_distance], cells)] = weights.T

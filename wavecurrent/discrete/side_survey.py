@@ -167,7 +167,8 @@ class Side:
     def by_bed(self, weights: Array) -> ByCell:
         """The derivative of the sum of the profile's `bed` times weights, at a fixed normal."""
         cut, centres = self._profile.cut, self.survey.centres[self.rows]
-        slopes = slopes_of(lambda bed: weights @ self._in_cells(self._profile.nodes, bed), cut)
+        nodes = self._profile.nodes
+        slopes = slopes_of(lambda bed: float(weights @ self._in_cells(nodes, bed)), cut)
         is_rock = cut != self.survey.edges.bed[self.rows[: len(cut)]]
         usual = self._usual(centres)
         rocks = np.flatnonzero(is_rock)

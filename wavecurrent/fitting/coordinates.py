@@ -52,7 +52,9 @@ class Coordinate:
     def value(self, moved: Any) -> Any:
         """For a move from the first guess, in units of `scale`."""
         change = self.scale * moved
-        free = self.start * np.exp(np.minimum(change, 50)) if self.is_relative else self.start + change
+        free = (
+            self.start * np.exp(np.minimum(change, 50)) if self.is_relative else self.start + change
+        )
         return np.clip(free, self.low, self.high)
 
     def slope(self, moved: Any) -> Any:
@@ -93,7 +95,9 @@ class Coordinates:
         height, length = _wave_scales(variables, seas)
         cell = float(np.median(grid.sizes * grid.dimension) ** (1 / grid.dimension))
         length = max(length or np.ptp(grid.nodes, axis=0).max() / 5, FEWEST_CELLS * cell)
-        self.lengths = {m.key: float(options["lengths"].get(m.key, f"{length:.2g}")) for m in self.maps}
+        self.lengths = {
+            m.key: float(options["lengths"].get(m.key, f"{length:.2g}")) for m in self.maps
+        }
         for one in self.maps:
             usual = float(f"{BED_CHANGE * height:.2g}") if one.key == BED else one.scale
             one.scale = float(options["sigmas"].get(one.key, usual))

@@ -122,14 +122,16 @@ class Experiment:
             yield Solved(number, observed, *self.observer.misfit(number, observed.values))
 
     def _solve(self, *, is_near: bool) -> None:
-        """From a steady state nearby, Newton's method has a few long steps before it starts anew."""
+        """From a steady state nearby, Newton's method tries a few long steps, and then anew."""
         simulation, controls = self.variables.simulation, self._controls
         if is_near:
             with suppress(SolveError):
                 bold = replace(controls, max_iterations=NEAR_ITERATIONS, first_step=NEAR_STEP)
                 return simulation.solve_steady(bold, check_stability=False)
             simulation.start_afresh()
-            controls = replace(controls, max_iterations=min(controls.max_iterations, FAR_ITERATIONS))
+            controls = replace(
+                controls, max_iterations=min(controls.max_iterations, FAR_ITERATIONS)
+            )
         return simulation.solve_steady(controls, check_stability=False)
 
     def quieten(self) -> None:

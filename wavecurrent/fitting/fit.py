@@ -135,7 +135,9 @@ class _Fitting:
             self._history.append(trial.misfit)
             values = coordinates.values(trial.at)
             numbers = "".join(f", {one.key} = {values[one.key]:.4g}" for one in coordinates.numbers)
-            self._say(f"fit, iteration {len(self._history) - 1}: misfit {trial.misfit:.5g}{numbers}")
+            self._say(
+                f"fit, iteration {len(self._history) - 1}: misfit {trial.misfit:.5g}{numbers}"
+            )
             if tell:
                 tell(self._fit(trial, finished=False, converged=False))
 

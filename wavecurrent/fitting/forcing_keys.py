@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import replace
 from math import atan2, degrees, hypot, inf, sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.parameters import Parameter
@@ -63,7 +63,7 @@ def forcing_of(physics: Physics) -> dict[str, float]:
 def why_absent(key: str, physics: Physics) -> str:
     """Why a key of `FORCING` is not among a model's, and the fix."""
     section, name = key.split(".")
-    part = physics.waves and physics.waves.given if section == "waves" else physics.wind
+    part: Any = physics.waves and physics.waves.given if section == "waves" else physics.wind
     if section != "water" and part is None:
         return f"{key} has no effect, since there is no [{section}]; give it a value to start from"
     if section != "water" and part.records:
@@ -86,7 +86,7 @@ def change_forcing(physics: Physics, values: Mapping[str, float], north: float) 
     """Put these values in the physics. `north` is its bearing on the mesh, for a new wind."""
     now = {**forcing_of(physics), **values}
 
-    def pair(key: str) -> dict[str, tuple[float, ...]]:
+    def pair(key: str) -> dict[str, Any]:
         parts = PAIRS[key]
         return {key.split(".")[1]: tuple(now[k] for k in parts)} if values.keys() & parts else {}
 
@@ -104,4 +104,4 @@ def change_forcing(physics: Physics, values: Mapping[str, float], north: float) 
         if values.keys() & {"wind.speed", "wind.coming_from"}:
             blowing = Wind.from_speed(now["wind.speed"], now["wind.coming_from"] % 360)
             stresses["stress"] = tuple(blowing.stress or ())
-        physics.wind = replace(wind, **stresses)  # type: ignore[arg-type]
+        physics.wind = replace(wind, **stresses)

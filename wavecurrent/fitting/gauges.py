@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array, kron
 
-from wavecurrent.base.arrays import AnyArray, Array, Index
+from wavecurrent.base.arrays import AnyArray, Array, Index, Mask
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.field_names import described
 from wavecurrent.discrete.updates import run
@@ -62,7 +62,11 @@ class Gauges:
             (by_column if grid.is_depth_independent(value) else in_layers)[name] = value
         fields = described([*by_column, *in_layers], *equations.tracers.units())
         absent = () if equations.physics.waves else ("hrms",)
-        return by_column, in_layers, {n: f for n, f in fields.items() if f.probed and n not in absent}
+        return (
+            by_column,
+            in_layers,
+            {n: f for n, f in fields.items() if f.probed and n not in absent},
+        )
 
     def units(self, name: str) -> str:
         """Those of a measured column."""
@@ -128,12 +132,12 @@ class Gauges:
                 where = f"{data.table.where(row)}{others}: the point at {place}"
                 raise InputError(f"{where.replace(', height = nan', '')} {problem}, or remove it")
 
-    def _stencil(self, depth: Array | None, points: Array) -> tuple[Any, Array]:
+    def _stencil(self, depth: Array | None, points: Array) -> tuple[Any, Mask]:
         """The weights of this rank's cells, and which points are on the mesh."""
         layout, least = self.layout, self._variables.physics.min_depth
         whole = None if depth is None else layout.gather(depth)
 
-        def weights() -> tuple[Any, Array]:
+        def weights() -> tuple[Any, Mask]:
             everywhere = np.ones(len(layout.grid.cells))
             if whole is None:
                 return stencil(layout.grid, everywhere, 0.0, points)

@@ -70,7 +70,7 @@ class Objective:
         return Trial(at.copy(), modelled, errors, np.sqrt(variances), float(cost), by_key, memos)
 
     def by_key(self, weights: Array) -> dict[str, Any]:
-        """The derivatives of the sum of the errors times the weights, for the values as they are."""
+        """The derivatives of the sum of the errors times the weights, at the present values."""
         parts, found = np.split(weights / self.sigmas, self._ends), dict[str, Any]()
         for solved in self.experiment.solved():
             more = self.experiment.slopes(solved, parts[solved.number], GRADIENT_ACCURACY)
@@ -79,7 +79,10 @@ class Objective:
 
     def gradient(self, trial: Trial) -> Array:
         """That of the trial's cost."""
-        found, count = self.coordinates.gradient(trial.at, trial.by_key), len(self.coordinates.numbers)
+        found, count = (
+            self.coordinates.gradient(trial.at, trial.by_key),
+            len(self.coordinates.numbers),
+        )
         found[count:] += trial.at[count:]
         return found
 
@@ -94,7 +97,9 @@ class Objective:
 
         return np.vstack(self._each(at, columns)) / self.sigmas[:, None]
 
-    def beyond_maps(self, best: Trial, slopes: Array, say: Callable[[], None]) -> tuple[Array, bool]:
+    def beyond_maps(
+        self, best: Trial, slopes: Array, say: Callable[[], None]
+    ) -> tuple[Array, bool]:
         """What is left of the numbers' `slopes` once the maps have made up for all that they can.
 
         The prior's price for that is in further rows. Also returns whether the search converged.

@@ -28,7 +28,9 @@ class SmoothField:
         jumps = csc_array((np.tile([1.0, -1.0], len(pairs)), (faces, pairs.ravel())), shape)
         matrix = diags_array(grid.sizes) + jumps.T @ diags_array(conductance) @ jumps
         self._solve = splu(csc_array(matrix)).solve
-        self._noise = np.sqrt(grid.sizes * (4 * reach if grid.dimension == 1 else 4 * pi * reach**2))
+        self._noise = np.sqrt(
+            grid.sizes * (4 * reach if grid.dimension == 1 else 4 * pi * reach**2)
+        )
 
     def __call__(self, normals: Array) -> Array:
         return np.asarray(self._solve(self._noise * normals))

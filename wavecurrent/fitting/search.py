@@ -10,7 +10,9 @@ from wavecurrent.base.errors import SolveError
 from wavecurrent.fitting.objective import Objective, Trial
 
 LEAST_STEP = 1e-4  # of the numbers, in usual changes: a shorter one ends their search
-LEAST_GAIN = 2e-3  # of the cost, or of 1 if that is more: less in `PATIENCE` iterations ends a map's
+LEAST_GAIN = (
+    2e-3  # of the cost, or of 1 if that is more: less in `PATIENCE` iterations ends a map's
+)
 PATIENCE = 4
 MOST_FAILURES = 10  # trials in a row
 MEMORY = 60  # the steps that L-BFGS keeps
@@ -95,18 +97,22 @@ class Search:
 
         def cost(at: Array) -> tuple[float, Array]:
             costs = self._costs
-            if costs[PATIENCE:] and costs[-PATIENCE - 1] - costs[-1] < LEAST_GAIN * max(costs[-1], 1):
+            if costs[PATIENCE:] and costs[-PATIENCE - 1] - costs[-1] < LEAST_GAIN * max(
+                costs[-1], 1
+            ):
                 raise _Stop
             if trial := self._tried(at):
                 return trial.cost, objective.gradient(trial)
             # As if the cost had turned up again, so that the line search goes back by two thirds.
             downhill = objective.gradient(self.best)
-            return self.best.cost + abs(downhill @ (at - self.best.at)) / 2, -2 * downhill
+            return self.best.cost + abs(float(downhill @ (at - self.best.at))) / 2, -2 * downhill
 
         options = {"maxcor": MEMORY, "maxiter": 10**6, "ftol": 0, "gtol": 1e-6, "maxls": 8}
         bounds = Bounds(*objective.coordinates.bounds)
         while True:  # a line search fails at a kink; a fresh start then often goes on
             before = self.best.cost
-            minimize(cost, self.best.at, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+            minimize(
+                cost, self.best.at, jac=True, method="L-BFGS-B", bounds=bounds, options=options
+            )
             if before - self.best.cost < LEAST_GAIN * max(before, 1):
                 return

@@ -57,9 +57,12 @@ class Sensitivity:
 
             def lagrangian(_: int) -> float:
                 residual, of_sides, values = self._evaluate()
-                return main.system.sum(adjoint @ residual) + beyond @ of_sides + weights @ values
+                return main.system.sum(adjoint @ residual) + float(
+                    beyond @ of_sides + weights @ values
+                )
 
-            return float(np.subtract(*self._variables.differenced(change, lagrangian))) / 2
+            above, below = self._variables.differenced(change, lagrangian)
+            return (above - below) / 2
 
         found = {key: self._by_coefficient(key) for key in keys if key not in (BED, *FORCING)}
         if BED in keys:
@@ -82,10 +85,10 @@ class Sensitivity:
             above, below = variables.differenced(change, lambda _: side.residual(x, 0))
             side.restore()
             moved = size * side.solve((below - above) / (2 * size), accuracy / 100)
-        above, below = variables.differenced(
+        both = variables.differenced(
             change, lambda sign: self._evaluate(None if moved is None else sign * moved)
         )
-        residual, _, values = ((a - b) / (2 * size) for a, b in zip(above, below, strict=True))
+        residual, _, values = ((a - b) / (2 * size) for a, b in zip(*both, strict=True))
         self._restore()
         main.linearisation.tangent(main.solve(-residual, accuracy), None, self._slopes)
         twins = main.linearisation.twins
@@ -147,7 +150,9 @@ class Sensitivity:
 
     def _by_coefficient(self, key: str) -> Any:
         def by(jacobian: SteadyJacobian) -> Any:
-            leaves = jacobian.system.equations.rules.parameters.of_key(self._variables.leaf_key(key))
+            leaves = jacobian.system.equations.rules.parameters.of_key(
+                self._variables.leaf_key(key)
+            )
             return sum(map(jacobian.linearisation.by_input, leaves), 0.0)
 
         found, domain = by(self._main), self._variables.domain

@@ -37,7 +37,7 @@ class Uncertainty(NamedTuple):
 
 
 def uncertainty(slopes: Array, errors: Array, *, trusted: bool) -> Uncertainty:
-    """Gauss and Newton's estimate, from the `errors` over their sigmas and a column of `slopes` each.
+    """Gauss and Newton's estimate, from `errors` over their sigmas and their `slopes` by number.
 
     If the data's sigmas are `trusted`, it is widened only by errors that exceed them. If not, they
     are mere weights, and the errors themselves give its size: by their mean square or, if that is

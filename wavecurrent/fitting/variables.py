@@ -122,7 +122,7 @@ class Variables:
         return FORCING[key].row if key in FORCING else parameter_of(key)
 
     def value(self, key: str) -> Any:
-        """That of a key which has been `checked`. A `gamma` that is left to its law is that law's."""
+        """That of a `checked` key. A `gamma` that is left to its law is that law's."""
         if key == BED:
             return self.domain.bed.dat.data_ro.copy()
         if key in FORCING:
@@ -182,7 +182,7 @@ class Variables:
     def set(self, values: Mapping[str, Any], *, of_sea_state: bool = False) -> None:
         """Change some values. The unknowns stay, as the start of the next solve.
 
-        A change `of_sea_state` does not outdate the memos, each of which has a sea state of its own.
+        A change `of_sea_state` does not outdate the memos, since each has its own sea state.
         """
         physics = self.physics
         physics.water = replace(physics.water, min_depth=physics.min_depth)
@@ -248,7 +248,7 @@ class Variables:
                 domain.changed[GAMMA_SPAN] = 0.0
 
     def differenced(self, change: Callable[[int], object], measure: Callable[[int], T]) -> list[T]:
-        """What `measure` gives after `change(1)` and after `change(-1)`, each of which is undone."""
+        """What `measure` gives after `change(1)` and after `change(-1)`. Each is undone."""
         undo, found = self.undoing(), []
         try:
             for sign in (1, -1):
@@ -266,7 +266,7 @@ class Variables:
         domain, physics, waves = self.domain, self.physics, self.physics.waves
         parts = [(physics, "water"), (physics, "wind"), (domain, "level")]
         parts += [(domain, "typical_open_depth")]
-        parts += [(waves, "given"), (waves, "typical")] if waves else []  # type: ignore[list-item]
+        parts += [(waves, "given"), (waves, "typical")] if waves else []
         kept = [(owner, name, getattr(owner, name)) for owner, name in parts]
         bed, on_edges = self.value(BED), domain.marked.edges.bed.copy()
         sides, changed = [*domain.sides], {**domain.changed}

@@ -77,7 +77,7 @@ def transpose(form: ufl.Form, weights: Any, twins: Mapping[Any, Any], columns: C
         for step in steps:
             step()
         for shift, constant in shifts.items():
-            twins[constant] += targets[shift].dat.data_ro.sum()
+            twins[constant][:] += targets[shift].dat.data_ro.sum()
 
     return run
 

@@ -10,10 +10,10 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import SolveError
 from wavecurrent.discrete.linearisation import Linearisation
 from wavecurrent.discrete.system import Part
-from wavecurrent.forms.flow.continuity import PSEUDO_STORAGE
 from wavecurrent.solvers.krylov import Krylov
 
 PRECONDITIONING_STEP = 1e5  # s of pseudo-time: the preconditioner alone has this much inertia
+SINK_RATE = 1e-3  # 1/s; a much slower one leaves the solves with rounding errors
 CYCLES = 12  # of the Krylov method, at most
 LEAST_GAIN = 0.7  # a cycle that leaves more of its residual than this has stalled
 
@@ -36,7 +36,7 @@ class SteadyJacobian:
     """The derivative K of the steady residual, with no `scale`, by the unknowns. Collective.
 
     A `closed` basin's equations leave its volume open. So its excess volume, times a small rate,
-    is taken as a uniform sink: that changes no steady state of the right volume, and makes K regular.
+    is taken as a uniform sink. That makes K regular, and moves no steady state of the right volume.
     """
 
     def __init__(self, linearisation: Linearisation, *, closed: bool) -> None:
@@ -47,7 +47,7 @@ class SteadyJacobian:
         self._sink = np.zeros(len(system.scale))
         if closed:
             share = self._area / system.sum(self._area.sum())
-            self._sink[system.levels] = share * PSEUDO_STORAGE / PRECONDITIONING_STEP
+            self._sink[system.levels] = share * SINK_RATE
         self._prepared: set[Krylov] = set()
 
     @property

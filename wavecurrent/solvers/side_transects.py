@@ -177,7 +177,7 @@ class SideTransects:
         A transect has no waves that head along its coast. Those enter where they would not break,
         over this `bed`.
         """
-        waves, found = self._physics.waves, 1.0 * self._whole.is_side
+        waves, found = self._physics.waves, self._whole.is_side.astype(np.float64)
         if waves is None or not isinstance(waves.given, GivenSea):
             return found
         sea = waves.given.at(time)
