@@ -1,7 +1,8 @@
 """Twin experiments: numbers and beds are found again from the model's own output.
 
-usage: python benchmarks/hidden_beds.py FOLDER OUT [numbers] [noise] [bar] [cost] [rips] [delilah]
+usage: python benchmarks/hidden_beds.py FOLDER OUT [PART]...
 
+The parts are numbers, noise, bar, demo, cost, rips and delilah.
 FOLDER holds cases/rip.toml and data/delilah_oct07. The fits are left in OUT.
 """
 
@@ -121,6 +122,12 @@ def bar(_, out):
     print(f"bar: {bed_errors(out / 'bar', barred_bed)}, in {seconds:.0f} s")
 
 
+def demo(_, out):
+    truth = wc.read_bed(Path(__file__).parents[1] / "demos/rip_currents_bed.csv")
+    seconds = wavecurrent("demo", "hidden_bar", "--out", out / "demo")
+    print(f"demo: {bed_errors(out / 'demo', truth)}, in {seconds:.0f} s")
+
+
 def rip_data(shared, out):
     """Heights and surface currents on a grid of 32 m, from a mesh that is twice as fine.
 
@@ -211,7 +218,7 @@ def delilah_transect(folder, out, gauge):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (numbers, noise, bar, cost, rips, delilah)}
+    parts = {part.__name__: part for part in (numbers, noise, bar, demo, cost, rips, delilah)}
     (out := Path(sys.argv[2])).mkdir(parents=True, exist_ok=True)
     for name in sys.argv[3:] or parts:
         parts[name](Path(sys.argv[1]), out)

@@ -26,6 +26,7 @@ GREATEST_FACTOR = 1e4  # by which a positive value may change, either way
 FROM_ZERO = {"water.coriolis": 1e-4, "mixing.lateral": 0.3}  # a usual change; else 0.1
 BED_CHANGE = 0.5  # the prior's sigma, over hrms
 WAVELENGTHS = 2.0  # the prior's length, in those of the waves in water twice as deep as hrms
+SHORE_DEPTH = 0.1  # over hrms: shallower cells are the shore, or else the shallowest are
 FEWEST_CELLS = 4  # in the prior's length, unless that is given
 
 
@@ -93,6 +94,9 @@ class Coordinates:
                 check_number(f"the {name[:-1]} of {key}", given[key], positive=True)
 
         height, length = _wave_scales(variables, seas)
+        depth = self.whole(variables.built.start[0] - variables.value(BED))
+        self.shore = grid.centres[depth <= max(depth.min(), 0) + SHORE_DEPTH * height]
+        self.held = {*options["sigmas"]}  # the maps whose prior's sigma is not learned
         cell = float(np.median(grid.sizes * grid.dimension) ** (1 / grid.dimension))
         length = max(length or np.ptp(grid.nodes, axis=0).max() / 5, FEWEST_CELLS * cell)
         self.lengths = {
@@ -121,9 +125,12 @@ class Coordinates:
             low[i], high[i] = one.move_to(one.low), one.move_to(one.high)
         return low, high
 
+    def normals(self, at: Array) -> Array:
+        """A view of the maps' coordinates, with a row for each map."""
+        return at[len(self.numbers) :].reshape(len(self.maps), len(self.grid.cells))
+
     def _moves(self, at: Array) -> list[tuple[Coordinate, Any]]:
-        count = len(self.numbers)
-        normals = at[count:].reshape(len(self.maps), len(self.grid.cells))
+        count, normals = len(self.numbers), self.normals(at)
         smooth = [field(part) for field, part in zip(self._fields, normals, strict=True)]
         return list(zip([*self.numbers, *self.maps], [*at[:count], *smooth], strict=True))
 

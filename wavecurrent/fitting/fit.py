@@ -17,6 +17,7 @@ from wavecurrent.base.fit_data import Comparison, FitData, FittedMap, FittedNumb
 from wavecurrent.fitting.coordinates import Coordinates
 from wavecurrent.fitting.experiment import Experiment
 from wavecurrent.fitting.gauges import Gauges
+from wavecurrent.fitting.model_error import EXACT
 from wavecurrent.fitting.objective import Objective, Trial
 from wavecurrent.fitting.search import Search
 from wavecurrent.fitting.uncertainty import uncertainty
@@ -118,16 +119,21 @@ class _Fitting:
         for one in coordinates.maps:
             size = f"a factor of {np.exp(one.scale):.2g}" if one.is_relative else f"{one.scale:g}"
             units = "" if one.is_relative else f" {experiment.variables.limits(one.key).units}"
+            learned = "" if one.key in coordinates.held else ", or by less if the data ask for less"
             self.notes.append(
                 f"the prior lets {one.key} change by about {size}{units.removesuffix(' 1')}, "
-                f"smoothly over {coordinates.lengths[one.key]:g} m"
+                f"smoothly over {coordinates.lengths[one.key]:g} m{learned}"
+            )
+        if coordinates.maps and gauges.data.stated - {*EXACT}:
+            self.notes.append(
+                "since a map is fitted, a tenth of each column's RMS is added to its stated "
+                "sigmas, in quadrature, for the model's own error"
             )
         self._history: list[float] = []
 
     def run(self, most: int, tell: Callable[[Fit], None] | None, *, check_stability: bool) -> Fit:
         objective, coordinates = self._objective, self._coordinates
-        start = np.zeros(coordinates.size)
-        self._first = first = objective.trial(start, gradient=bool(coordinates.maps))
+        self._first = first = objective.first_trial()
         self._experiment.quieten()
         self._sensitivity = objective.by_key(first.errors) if coordinates.maps else {}
 
@@ -157,7 +163,12 @@ class _Fitting:
         best = objective.trial(search.best.at)
         notes += self._experiment.instabilities() if check_stability else []
         scatter = np.sqrt(np.mean(best.errors**2))
-        if coordinates.size and self._gauges.data.stated and scatter > POOR_FIT:
+        if (
+            coordinates.size
+            and not coordinates.maps
+            and self._gauges.data.stated
+            and scatter > POOR_FIT
+        ):
             notes.append(
                 f"the errors are still {scatter:.2g} times the data's sigmas, so the model lacks "
                 "something that the fitted values may be making up for"
@@ -165,7 +176,7 @@ class _Fitting:
         for name in dict.fromkeys(self._gauges.names[best.widening > POOR_FIT / 2]):
             factor = best.widening[self._gauges.names == name][0]
             notes.append(
-                f"no map brings {name} within its default sigma, which was therefore widened "
+                f"no map brings {name} within its sigma, which was therefore widened "
                 f"{factor:.2g} times; a coefficient or the forcing may be at fault"
             )
         self.notes += notes
@@ -187,7 +198,7 @@ class _Fitting:
             notes.append(f"the numbers have no sigmas, since {error}")
             return {}
         is_trusted = bool(self._gauges.data.stated or coordinates.maps)
-        found = uncertainty(slopes, best.errors / best.widening, trusted=is_trusted)
+        found = uncertainty(slopes, best.whitened, trusted=is_trusted)
         notes += found.notes(keys)
         values = {}
         for i, (one, moved) in enumerate(zip(coordinates.numbers, best.at, strict=False)):
@@ -208,10 +219,10 @@ class _Fitting:
                 one.start,
                 values[one.key],
                 coordinates.whole(self._sensitivity[one.key]) / coordinates.grid.sizes,
-                one.scale,
+                one.scale * amplitude,
                 coordinates.lengths[one.key],
             )
-            for one in coordinates.maps
+            for one, amplitude in zip(coordinates.maps, trial.amplitudes, strict=True)
         }
         numbers = coordinates.numbers
         self._model._revalidate()
@@ -231,10 +242,9 @@ class _Fitting:
 
     def _columns(self, before: Array, after: Array) -> dict[str, Comparison]:
         gauges, data = self._gauges, self._gauges.data
-        parts = [rows for n in range(len(gauges.sea_states)) for rows in gauges.rows(n).values()]
-        every, columns = np.concatenate(parts), {}
+        columns = {}
         for name in data.values:
-            rows = every[is_own := gauges.names == name]
+            rows = gauges.every_row[is_own := gauges.names == name]
             x = data.position["x"][rows]
             columns[name] = Comparison(
                 gauges.units(name),

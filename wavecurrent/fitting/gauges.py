@@ -83,6 +83,12 @@ class Gauges:
         parts = (item for n in range(len(self.sea_states)) for item in self.rows(n).items())
         return np.concatenate([np.full(len(rows), name, object) for name, rows in parts])
 
+    @cached_property
+    def every_row(self) -> Index:
+        """The row of the file of each of those numbers."""
+        states = range(len(self.sea_states))
+        return np.concatenate([rows for number in states for rows in self.rows(number).values()])
+
     def measured(self, sea_state: int) -> tuple[Array, Array]:
         """The measurements, and their standard deviations."""
         rows, data = self.rows(sea_state), self.data

@@ -1,6 +1,6 @@
 """A smoothness prior for maps: Matern's random field, by Lindgren, Rue and Lindstrom's method."""
 
-from math import pi, sqrt
+from math import log, pi, sqrt
 
 import numpy as np
 from scipy.sparse import csc_array, diags_array
@@ -38,6 +38,27 @@ class SmoothField:
     def transpose(self, weights: Array) -> Array:
         """The derivative, by the normal numbers, of the sum of the field times the weights."""
         return np.asarray(self._noise * self._solve(weights))
+
+
+class Amplitude:
+    """The share of its full size that a map's prior is given, which the fit learns.
+
+    It is MacKay's estimate: the root of the normal numbers' sum of squares, over how many the data
+    can fix. That count is taken as the number of squares, half a `length` wide, that have data.
+    """
+
+    def __init__(self, points: Array, length: float) -> None:
+        self._count = len(np.unique((points - points.min(axis=0)) // (length / 2), axis=0))
+        self.least = 1.0  # and so it is held, until this is lowered
+
+    def of(self, normals: Array) -> tuple[float, float]:
+        """The amplitude, and the prior's cost. That has the gradient normals / amplitude^2."""
+        squares, least = float(normals @ normals), self.least**2
+        variance = min(least + squares / self._count, 1.0)
+        cost = (squares + self._count * least) / variance + self._count * (
+            log(variance / least) - 1
+        )
+        return sqrt(variance), cost / 2
 
 
 def _faces(grid: Grid) -> tuple[Index, Array]:
