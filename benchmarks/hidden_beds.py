@@ -204,6 +204,11 @@ def delilah_transect(folder, out, gauge):
     columns |= {n: np.where(rows["meter_depth"] > 0.3, v, np.nan)[own] for n, v in meters.items()}
     columns |= {"waves.hs": rows["hm0"][outer], "waves.period": rows["tp"][outer]}
     columns |= {"waves.coming_from": 90 - rows["angle"][outer], "water.level": rows["level"][outer]}
+    wind = read_table(folder / "wind.csv")
+    when = np.array([row[0] for row in wind.rows], "datetime64")
+    nearest = abs(times[outer].astype("datetime64")[:, None] - when).argmin(axis=1)
+    columns["wind.speed"] = wind.numbers(1)[nearest]
+    columns["wind.coming_from"] = (wind.numbers(2)[nearest] + 90 - 71.8) % 360  # on the FRF's axes
 
     end = round(rows["x"][records[0]])
     x = np.arange(90.0, end + 1)

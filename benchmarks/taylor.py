@@ -51,7 +51,7 @@ VALUES = {
 CHANGES = {
     "bed": lambda x, y: 0.3 * np.sin(x / 25 + y / 35) + 0.2 * np.cos(y / 60),
     "drag.z0": lambda x, y: 0.001 * (1 + np.cos(x / 40 - y / 30)),
-    "mixing.lateral": 1.0,
+    "mixing.lateral": 8.0,  # the misfit is so nearly linear in it that less is lost in rounding
     "waves.hrms": 0.3,
     "waves.period": 3.0,
     "waves.coming_from": 10.0,

@@ -36,6 +36,7 @@ QUICK = (
     "kernels/test_kernels.py::test_the_models_own_terms_need_no_fallback",
     "discrete/test_irregular_triangles.py::test_a_linear_flow_is_exact_at_the_centres",
     "discrete/test_updates.py::test_a_cycle_is_named",
+    "fitting/test_gradients.py::test_taylors_remainder_is_of_second_order[vortex-force]",
     "output/test_output_files.py::test_a_transect_opens_in_xarray_and_xugrid",
     "output/test_output_files.py::test_a_checkpoint_gives_the_state_back",
     "solvers/test_stability.py::test_a_damped_jet_is_accepted",

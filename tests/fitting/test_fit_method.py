@@ -2,13 +2,17 @@
 
 import numpy as np
 import pytest
-from hidden_beds import write_table
+from hidden_beds import noisy, write_table
 from straight_coast import barred_bed
 
 import wavecurrent as wc
+from wavecurrent.fitting import objective
+from wavecurrent.fitting.fit import _Fitting
+from wavecurrent.fitting.model_error import ModelError
 from wavecurrent.fitting.prior import SmoothField
 from wavecurrent.fitting.uncertainty import uncertainty
 from wavecurrent.output.layout import Layout
+from wavecurrent.solvers.controls import Controls
 from wavecurrent.solvers.simulation import Simulation
 
 X = np.arange(105.0, 335, 10)
@@ -34,12 +38,55 @@ def rough(tmp_path_factory):
 
 def test_a_bar_is_found_from_a_plane(tmp_path):
     model = beach(lambda x, y: -7 + 0.02 * x)
-    fit = wc.fit(model, measured(tmp_path / "a.csv", beach()), ["bed"])
+    fit = wc.fit(model, measured(tmp_path / "a.csv", beach(), ("hrms", "ubar", "vbar")), ["bed"])
     x = np.arange(5.0, 380, 10)
     before, after = (np.linalg.norm(z - barred_bed(x)) for z in fit.maps["bed"][:2])
     assert fit.converged
     assert after < 0.1 * before
     assert np.sort(model.value_of("bed")) == pytest.approx(np.sort(fit.maps["bed"].after))
+
+
+def test_noise_does_not_spoil_a_good_first_guess_unless_the_priors_sigma_is_held(tmp_path):
+    found, random = beach().solve_steady().probe(X), np.random.default_rng(0)
+    values = noisy({name: found[name] for name in ("hrms", "ubar", "vbar")}, random)
+    path = write_table(tmp_path / "a.csv", {"x": X} | values)
+    learned, held = (
+        wc.fit(beach(), wc.Misfit(path), ["bed"], sigmas=sigmas).maps["bed"]
+        for sigmas in ({}, {"bed": 0.5})
+    )
+    assert learned.prior_sigma < held.prior_sigma == 0.5
+    assert np.std(learned.after - learned.before) < np.std(held.after - held.before) / 2
+
+
+def test_the_models_error_has_its_documented_covariance(tmp_path):
+    x, level = np.array([100.0, 100, 103, 250]), np.array([0, 0.2, 0, 0])
+    hs, v = np.array([1.4, 1.3, 1.4, 0.9]), np.array([0.1, 0.1, 0.1, 0.5])
+    columns = {"x": x, "water.level": level, "hs": hs, "vbar": v, "vbar_sigma": 0.03 + 0 * x}
+    path = write_table(tmp_path / "a.csv", columns)
+    gauges = beach()._experiment(path, [], Controls(1e-6, 500, {}, None)).observer
+    values, sigmas = np.hstack([gauges.measured(0), gauges.measured(1)])
+    error = ModelError(gauges, values, sigmas, np.array([[355.0]]), 20)
+    whitening = np.column_stack([error.whiten(one / sigmas) for one in np.eye(8)])
+
+    x, is_v = x[gauges.every_row], gauges.names == "vbar"
+    usual = np.where(is_v, np.sqrt(np.mean(v**2)), np.sqrt(np.mean(hs**2))) / 10
+    shares = (np.eye(8) + (x[:, None] == x)) / 2 + 4 * is_v * (abs(x[:, None] - x) < 20)
+    expected = (is_v[:, None] == is_v) * shares * usual**2 + np.diag(is_v * 0.03**2)
+    expected += np.outer(~is_v * values, ~is_v * values) / 100
+    assert np.linalg.inv(whitening.T @ whitening) == pytest.approx(expected, abs=1e-12)
+    assert error.transpose(x) == pytest.approx(x @ whitening * sigmas)
+
+
+def test_a_fits_cost_has_the_gradient_that_it_states(rough, monkeypatch):
+    monkeypatch.setattr(objective, "GRADIENT_ACCURACY", 1e-9)
+    model, options = beach(), {"bounds": {}, "sigmas": {}, "lengths": {}}
+    experiment = model._experiment(rough, ["bed", "drag.z0"], Controls(1e-11, 500, {}, None))
+    cost = _Fitting(model, experiment, options, print)._objective
+    at, change = 0.1 * np.random.default_rng(0).normal(size=(2, len(cost.first_trial().at)))
+    trial = cost.trial(at, gradient=True)
+    above, below = (cost.trial(at + step * change).cost for step in (1e-5, -1e-5))
+    assert trial.amplitudes[0] < 1 < trial.widening.max()
+    assert cost.gradient(trial) @ change == pytest.approx((above - below) / 2e-5, rel=1e-5)
 
 
 def test_a_map_of_roughness_stays_within_its_bounds(tmp_path):
@@ -95,7 +142,8 @@ def test_a_number_is_less_sure_where_a_map_can_stand_in_for_it(tmp_path):
 
 @pytest.mark.parametrize("as_map", [False, True])
 def test_a_trial_that_fails_shortens_the_step(rough, monkeypatch, as_map):
-    model = beach(drag=wc.SoulsbyDrag(z0=(lambda x, y: 0.001 + 0 * x) if as_map else 0.001))
+    drag = wc.SoulsbyDrag(z0=(lambda x, y: 0.001 + 0 * x) if as_map else 0.001)
+    model, unhindered = beach(drag=drag), wc.fit(beach(drag=drag), rough, ["drag.z0"])
     solve, tried = Simulation.solve_steady, []
 
     def failing(self, *arguments, **options):
@@ -109,7 +157,7 @@ def test_a_trial_that_fails_shortens_the_step(rough, monkeypatch, as_map):
     fit = wc.fit(model, rough, ["drag.z0"])
     assert tried[0] < tried[2] < tried[1]
     assert fit.converged
-    assert fit.misfit_after < 0.01 * fit.misfit_before
+    assert fit.misfit_after == pytest.approx(unhindered.misfit_after, abs=1e-3 * fit.misfit_before)
     assert any("no steady state" in note for note in fit.notes)
 
 

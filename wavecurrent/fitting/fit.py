@@ -26,7 +26,7 @@ from wavecurrent.output.layout import on_root
 from wavecurrent.result import Result
 from wavecurrent.solvers.controls import STEADY_TOLERANCE, Controls
 
-ITERATIONS = 60  # improvements, at most, unless the user says
+ITERATIONS = 100  # improvements, at most, unless the user says
 POOR_FIT = 3.0  # the root-mean-square error, over sigmas that were stated, that gets a warning
 _SOLVER_KEYS = {"tolerance", "max_iterations", "petsc", "check_stability"}
 
@@ -158,7 +158,7 @@ class _Fitting:
         self._experiment.memos = {**search.best.memos}
         notes = [unfinished] if unfinished else []
         if search.failures:
-            notes.append(f"{search.failures} trials found no steady state, and were passed over")
+            notes.append(f"trials that found no steady state were passed over ({search.failures})")
         found = self._uncertainties(search, notes) if coordinates.numbers else {}
         best = objective.trial(search.best.at)
         notes += self._experiment.instabilities() if check_stability else []

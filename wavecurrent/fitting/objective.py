@@ -58,7 +58,8 @@ class Objective:
         lengths = [*coordinates.lengths.values()]
         self._amplitudes = [Amplitude(gauges.data.horizontal, length) for length in lengths]
         if lengths:
-            self._error = ModelError(gauges, self.sigmas, coordinates.shore, BAND * min(lengths))
+            bands = coordinates.shore, BAND * min(lengths)
+            self._error = ModelError(gauges, self.measured, self.sigmas, *bands)
 
     def _each(self, at: Array, work: Callable[[Solved], Any]) -> list[Any]:
         """What `work` gives for each sea state, at these coordinates."""

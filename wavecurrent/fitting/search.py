@@ -15,6 +15,7 @@ LEAST_GAIN = (
 )
 PATIENCE = 4
 MOST_FAILURES = 10  # trials in a row
+LINE_TRIALS = 6  # in one line search
 MEMORY = 60  # the steps that L-BFGS keeps
 
 
@@ -36,6 +37,7 @@ class Search:
     ) -> None:
         self._objective, self._most, self._improved, self._say = objective, most, improved, say
         self.best, self._costs, self.failures, self._in_a_row = first, [first.cost], 0, 0
+        self._last_step = 1.0
         self.slopes: tuple[Array, Array] | None = None  # the last coordinates, and those there
 
     def run(self) -> str:
@@ -53,6 +55,8 @@ class Search:
             return self.best
         if len(self._costs) > self._most:
             raise _Stop(f"the fit was still improving at its limit of {self._most} iterations")
+        # A flow may have two steady states, and a bad trial must not leave the fit on the other.
+        self._objective.experiment.memos = {**self.best.memos}
         try:
             trial = self._objective.trial(at, gradient=bool(self._objective.coordinates.maps))
         except SolveError as error:
@@ -64,7 +68,7 @@ class Search:
             return None
         self._in_a_row = 0
         if trial.cost < self.best.cost:
-            self.best = trial
+            self.best, self._last_step = trial, float(np.linalg.norm(at - self.best.at))
             self._costs.append(trial.cost)
             self._improved(trial)
         return trial
@@ -93,26 +97,29 @@ class Search:
         least_squares(errors, origin, slopes, bounds, ftol=1e-5, xtol=None, max_nfev=10**6)
 
     def _for_maps(self) -> None:
-        objective = self._objective
-
-        def cost(at: Array) -> tuple[float, Array]:
-            costs = self._costs
-            if costs[PATIENCE:] and costs[-PATIENCE - 1] - costs[-1] < LEAST_GAIN * max(
-                costs[-1], 1
-            ):
-                raise _Stop
-            if trial := self._tried(at):
-                return trial.cost, objective.gradient(trial)
-            # As if the cost had turned up again, so that the line search goes back by two thirds.
-            downhill = objective.gradient(self.best)
-            return self.best.cost + abs(float(downhill @ (at - self.best.at))) / 2, -2 * downhill
-
-        options = {"maxcor": MEMORY, "maxiter": 10**6, "ftol": 0, "gtol": 1e-6, "maxls": 8}
-        bounds = Bounds(*objective.coordinates.bounds)
-        while True:  # a line search fails at a kink; a fresh start then often goes on
+        """A line search fails at a kink or a fold; a fresh start then often goes on."""
+        while True:
             before = self.best.cost
-            minimize(
-                cost, self.best.at, jac=True, method="L-BFGS-B", bounds=bounds, options=options
-            )
+            self._descend()
             if before - self.best.cost < LEAST_GAIN * max(before, 1):
                 return
+
+    def _descend(self) -> None:
+        """L-BFGS-B, on a problem that is scaled so that a steepest step is as long as the last."""
+        objective, origin, unit = self._objective, self.best.at, self._last_step
+        drop = unit * float(np.linalg.norm(objective.gradient(self.best))) or 1.0
+
+        def cost(moved: Array) -> tuple[float, Array]:
+            if len(costs := self._costs) > PATIENCE:
+                if costs[-PATIENCE - 1] - costs[-1] < LEAST_GAIN * max(costs[-1], 1):
+                    raise _Stop
+            if trial := self._tried(at := origin + unit * moved):
+                value, slopes = trial.cost, objective.gradient(trial)
+            else:  # as if the cost had turned up again, so that the search goes back by two thirds
+                slopes = -2 * objective.gradient(self.best)
+                value = self.best.cost + abs(float(slopes @ (at - self.best.at))) / 4
+            return value / drop, slopes * unit / drop
+
+        options = {"maxcor": MEMORY, "maxiter": 10**6, "ftol": 0, "gtol": 0, "maxls": LINE_TRIALS}
+        bounds = Bounds(*((bound - origin) / unit for bound in objective.coordinates.bounds))
+        minimize(cost, 0 * origin, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
