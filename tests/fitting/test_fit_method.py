@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hidden_beds import noisy, write_table
+from hidden_beds import write_table
 from straight_coast import barred_bed
 
 import wavecurrent as wc
@@ -46,16 +46,16 @@ def test_a_bar_is_found_from_a_plane(tmp_path):
     assert np.sort(model.value_of("bed")) == pytest.approx(np.sort(fit.maps["bed"].after))
 
 
-def test_noise_does_not_spoil_a_good_first_guess_unless_the_priors_sigma_is_held(tmp_path):
-    found, random = beach().solve_steady().probe(X), np.random.default_rng(0)
-    values = noisy({name: found[name] for name in ("hrms", "ubar", "vbar")}, random)
-    path = write_table(tmp_path / "a.csv", {"x": X} | values)
+@pytest.mark.parametrize("height", [0.1, 0.3])
+def test_the_priors_sigma_is_learned_from_the_change_unless_it_is_given(tmp_path, height):
+    truth = beach(lambda x, y: barred_bed(x) + height * np.sin(x / 20))
+    misfit = measured(tmp_path / "a.csv", truth, ("hrms", "ubar", "vbar"))
     learned, held = (
-        wc.fit(beach(), wc.Misfit(path), ["bed"], sigmas=sigmas).maps["bed"]
+        wc.fit(beach(), misfit, ["bed"], sigmas=sigmas).maps["bed"].prior_sigma
         for sigmas in ({}, {"bed": 0.5})
     )
-    assert learned.prior_sigma < held.prior_sigma == 0.5
-    assert np.std(learned.after - learned.before) < np.std(held.after - held.before) / 2
+    assert height / 2**0.5 / 2 < learned < 2 * height / 2**0.5
+    assert held == 0.5
 
 
 def test_the_models_error_has_its_documented_covariance(tmp_path):
