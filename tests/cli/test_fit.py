@@ -110,6 +110,16 @@ def test_a_fitted_bed_reruns_and_is_fitted_again_in_place(run, gauges):
     assert not Path("bed/bed_change.csv").exists()
 
 
+def test_a_sea_state_that_the_mesh_was_not_made_for_gets_a_note(run):
+    text = "[mesh]\nkind = 'coast'\nlayers = 1\n[bed]\nprofile = [[0, -6], [400, 4]]\n"
+    Path("coast.toml").write_text(f"{text}[waves]\nhs = 1\nperiod = 8\ncoming_from = 270\n")
+    Path("tides.csv").write_text("x,hs,water.level\n100,1,0\n100,1,1.5\n")
+    status, printed, errors = run("fit coast.toml tides.csv --out score")
+    assert status == 0, errors
+    assert "with water.level = 1.5, the mesh is for water up to" in printed
+    assert "the mesh is for water" in str(fit_in("score")["notes"])
+
+
 def test_ctrl_c_keeps_the_best_case_and_says_how_to_go_on(run, gauges):
     done = launched("-c", INTERRUPTED, *f"fit beach.toml gauges.csv {VARY}".split())
     assert done.returncode == 128 + signal.SIGINT, done.stderr

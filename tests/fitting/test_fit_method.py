@@ -43,6 +43,7 @@ def test_a_bar_is_found_from_a_plane(tmp_path):
     before, after = (np.linalg.norm(z - barred_bed(x)) for z in fit.maps["bed"][:2])
     assert fit.converged
     assert after < 0.1 * before
+    assert fit.maps["bed"].after[0] == fit.maps["bed"].before[0]  # where the waves are given
     assert np.sort(model.value_of("bed")) == pytest.approx(np.sort(fit.maps["bed"].after))
 
 
@@ -114,6 +115,28 @@ def test_several_sea_states_share_their_coefficients(tmp_path):
     assert fit.result.probe(X)["vbar"] == pytest.approx(parts[0][1], abs=1e-4)
     with pytest.raises(wc.InputError, match=r"a\.csv gives it"):
         wc.fit(beach(), wc.Misfit(path), ["water.level"])
+
+
+def test_gamma_is_fitted_as_one_number_even_where_its_law_is_better(tmp_path):
+    parts = [[X, beach(hrms=h).solve_steady().probe(X)["hrms"], h + 0 * X] for h in (0.6, 1.4)]
+    columns = dict(zip(("x", "hrms", "waves.hrms"), np.hstack(parts), strict=True))
+    misfit, key = wc.Misfit(write_table(tmp_path / "a.csv", columns)), "waves.breaking.gamma"
+    fit = wc.fit(beach(), misfit, [key])
+    assert fit.misfit_before < 1e-6 < fit.misfit_after
+    assert any("better than any one number" in note for note in fit.notes)
+    (model := beach()).set_values({key: (best := fit.values[key].value)})
+    assert model.gradient(misfit, []).value == pytest.approx(fit.misfit_after, rel=1e-3)
+    for other in best - 0.003, best + 0.003:
+        model.set_values({key: other})
+        assert model.gradient(misfit, []).value > fit.misfit_after
+
+
+def test_a_current_of_the_wrong_sign_gets_a_warning(tmp_path):
+    path = write_table(
+        tmp_path / "a.csv", {"x": X, "vbar": -beach().solve_steady().probe(X)["vbar"]}
+    )
+    fit = wc.fit(beach(), wc.Misfit(path), ["drag.z0"], max_iterations=2)
+    assert any("errors of vbar are still" in note for note in fit.notes)
 
 
 def test_two_numbers_that_act_only_by_their_product_are_not_told_apart(rough):
@@ -207,7 +230,7 @@ def test_the_prior_has_materns_variance_and_length(dimension):
     covariance = field(field.transpose(1.0 * (np.arange(len(distance)) == distance.argmin())))
     away = np.linalg.norm(grid.centres - grid.centres[distance.argmin()], axis=1)
     assert covariance[distance.argmin()] == pytest.approx(1, abs=0.15)
-    assert covariance[abs(away - 40) < 1].mean() == pytest.approx(0.14, abs=0.03)
+    assert covariance[abs(away - 40) < 1.3] == pytest.approx(0.14, abs=0.03)  # in every direction
 
 
 @pytest.mark.parametrize("trusted", [True, False])

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from wavecurrent.base.fit_data import FitData
+from wavecurrent.case.geometry import misfit_notes
 from wavecurrent.case.load import Case
 from wavecurrent.case.notes import SEA_STATE
 from wavecurrent.case.source import drop_displaced
@@ -68,6 +69,20 @@ def left_out(case: Case, fit: FitData) -> list[str]:
         for key, value in found.items()
         if not can_hold(case, key)
     ]
+
+
+def off_mesh_notes(case: Case, fit: FitData) -> list[str]:
+    """Those on the first sea state of the data that the case's coast mesh was not made for."""
+    water, waves = case.arguments["water"], case.arguments["waves"]
+    for sea in filter(None, fit.sea_states):
+        own = {key.split(".")[1]: value for key, value in sea.items() if key in _WAVE_NUMBERS}
+        physics = {"water": replace(water, level=sea.get("water.level", water.level))}
+        physics["waves"] = waves.changed(own) if own else waves
+        if notes := misfit_notes(case.tables["mesh"], case.arguments | physics):
+            where = ", ".join(f"{key} = {value:g}" for key, value in sea.items())
+            fix = "give the case the data's highest level and waves, and fit again"
+            return [f"with {where}, {note.split(';')[0]}; {fix}" for note in notes]
+    return []
 
 
 def _table_of(tables: dict[str, Any], key: str) -> dict[str, Any]:

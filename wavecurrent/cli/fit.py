@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from wavecurrent.base.errors import InputError, SolveError
-from wavecurrent.case.fitted import fitted_case, left_out, may_be_map
+from wavecurrent.case.fitted import fitted_case, left_out, may_be_map, off_mesh_notes
 from wavecurrent.case.fitted_maps import check_map_files, maps_in_use, write_maps
 from wavecurrent.case.load import Case, load_case
 from wavecurrent.case.source import read_source
@@ -70,7 +70,7 @@ class _Fitting:
         lacking = left_out(self._case, best)
         for line in outcome(best):
             console.say(line)
-        self._tell("note", [*best.notes, *lacking])
+        self._tell("note", [*best.notes, *lacking, *off_mesh_notes(self._case, best)])
         self._tell("warning", best.result.notes)
         if not best.converged:
             console.say(f"warning: the fit ended before it had converged. {way_on}")
@@ -121,7 +121,8 @@ class _Fitting:
         out, folder, console = self._out, self._folder, self._console
         self._has_result, self._show = True, console.progress
         case = fitted_case(self._case, best, out)
-        best = replace(best, notes=(*best.notes, *left_out(self._case, best)))
+        notes = *best.notes, *left_out(self._case, best), *off_mesh_notes(self._case, best)
+        best = replace(best, notes=notes)
         folder.start_over(case, extras_of(case, out))
         earlier_maps = on_root(self._comm, maps_in_use, out)
         with console.uninterrupted():

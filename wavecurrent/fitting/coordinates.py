@@ -18,6 +18,7 @@ from wavecurrent.fitting.forcing_keys import FORCING, forcing_of
 from wavecurrent.fitting.prior import SmoothField
 from wavecurrent.fitting.variables import BED, Variables
 from wavecurrent.forms.core.constants import GRAVITY
+from wavecurrent.meshes.nearest import nearest
 from wavecurrent.output.layout import Layout
 
 USUAL_CHANGE = 0.3  # of a positive value's logarithm; of any other value, relative to it
@@ -27,6 +28,7 @@ FROM_ZERO = {"water.coriolis": 1e-4, "mixing.lateral": 0.3}  # a usual change; e
 BED_CHANGE = 0.5  # the prior's sigma, over hrms
 WAVELENGTHS = 2.0  # the prior's length, in those of the waves in water twice as deep as hrms
 SHORE_DEPTH = 0.1  # over hrms: shallower cells are the shore, or else the shallowest are
+TAPER = 0.5  # of the prior's length: the reach over which the bed is freed from the sea's edge
 FEWEST_CELLS = 4  # in the prior's length, unless that is given
 
 
@@ -68,7 +70,7 @@ class Coordinate:
 
 
 class Coordinates:
-    """The `numbers` come first. Each of the `maps` then has a normal number for each cell."""
+    """The `numbers` come first. Each of the `maps` then has a normal number for each node."""
 
     def __init__(
         self,
@@ -89,7 +91,7 @@ class Coordinates:
             takers = [one.key for one in (every if name == "bounds" else self.maps)]
             for key in given.keys() - takers:
                 what = "varied" if name == "bounds" else "varied as a map"
-                raise InputError(f"{key:.200} has {name} of no use, since it is not {what}", key)
+                raise InputError(f"{key:.200} is not {what}, so it takes no {name}", key)
             for key in given if name != "bounds" else ():
                 check_number(f"the {name[:-1]} of {key}", given[key], positive=True)
 
@@ -105,8 +107,20 @@ class Coordinates:
         for one in self.maps:
             usual = float(f"{BED_CHANGE * height:.2g}") if one.key == BED else one.scale
             one.scale = float(options["sigmas"].get(one.key, usual))
-        self._fields = [SmoothField(grid, self.lengths[one.key]) for one in self.maps]
-        self.size = len(self.numbers) + len(self.maps) * len(grid.cells)
+        self._fields = [
+            SmoothField(grid, length, self._taper(variables, length) if key == BED else 1.0)
+            for key, length in self.lengths.items()
+        ]
+        self.per_map = self._fields[0].size if self.maps else 0
+        self.size = len(self.numbers) + len(self.maps) * self.per_map
+
+    def _taper(self, variables: Variables, length: float) -> Array | float:
+        """The bed is held where the waves are given, or its depth there would rescale them all."""
+        domain, centres = variables.domain, self.grid.centres
+        is_held = self.whole(domain.from_edges(1.0 * domain.seaward)) > 0
+        if variables.physics.waves is None or not is_held.any():
+            return 1.0
+        return np.asarray(-np.expm1(-nearest(centres[is_held], centres)[0] / (TAPER * length)))
 
     def whole(self, value: Any) -> Any:
         """A number as it is; a map of this rank's cells, as one of all in a result's order."""
@@ -127,7 +141,7 @@ class Coordinates:
 
     def normals(self, at: Array) -> Array:
         """A view of the maps' coordinates, with a row for each map."""
-        return at[len(self.numbers) :].reshape(len(self.maps), len(self.grid.cells))
+        return at[len(self.numbers) :].reshape(len(self.maps), self.per_map)
 
     def _moves(self, at: Array) -> list[tuple[Coordinate, Any]]:
         count, normals = len(self.numbers), self.normals(at)

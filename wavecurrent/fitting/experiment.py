@@ -20,7 +20,7 @@ from wavecurrent.solvers.controls import Controls
 
 NEAR_STEP = 3000.0  # crossing times: the first pseudo-time step from a steady state nearby
 NEAR_ITERATIONS, FAR_ITERATIONS = 12, 60  # the most from there, and then from rest
-# A gradient's transposed solve is tight where that is cheap. Its error is well under either.
+# A gradient's transposed solve is tight where that is cheap. Its error is of the same order.
 FEW_UNKNOWNS, TIGHT, LOOSE = 50_000, 1e-8, 1e-3
 
 

@@ -21,13 +21,15 @@ from wavecurrent.fitting.model_error import EXACT
 from wavecurrent.fitting.objective import Objective, Trial
 from wavecurrent.fitting.search import Search
 from wavecurrent.fitting.uncertainty import uncertainty
+from wavecurrent.fitting.variables import BED, GAMMA
 from wavecurrent.output.fit_files import check_fit_folder, write_fit
 from wavecurrent.output.layout import on_root
 from wavecurrent.result import Result
 from wavecurrent.solvers.controls import STEADY_TOLERANCE, Controls
 
 ITERATIONS = 100  # improvements, at most, unless the user says
-POOR_FIT = 3.0  # the root-mean-square error, over sigmas that were stated, that gets a warning
+POOR_FIT = 3.0  # a column's root-mean-square error, over its sigmas, that gets a warning
+FEW_PLACES = 15  # a bed that is fitted to fewer gets a warning
 _SOLVER_KEYS = {"tolerance", "max_iterations", "petsc", "check_stability"}
 
 
@@ -133,7 +135,9 @@ class _Fitting:
 
     def run(self, most: int, tell: Callable[[Fit], None] | None, *, check_stability: bool) -> Fit:
         objective, coordinates = self._objective, self._coordinates
-        self._first = first = objective.first_trial()
+        by_law = objective.by_law()
+        first = objective.first_trial()
+        self._first = by_law or first
         self._experiment.quieten()
         self._sensitivity = objective.by_key(first.errors) if coordinates.maps else {}
 
@@ -162,25 +166,34 @@ class _Fitting:
         found = self._uncertainties(search, notes) if coordinates.numbers else {}
         best = objective.trial(search.best.at)
         notes += self._experiment.instabilities() if check_stability else []
-        scatter = np.sqrt(np.mean(best.errors**2))
-        if (
-            coordinates.size
-            and not coordinates.maps
-            and self._gauges.data.stated
-            and scatter > POOR_FIT
-        ):
-            notes.append(
-                f"the errors are still {scatter:.2g} times the data's sigmas, so the model lacks "
-                "something that the fitted values may be making up for"
-            )
-        for name in dict.fromkeys(self._gauges.names[best.widening > POOR_FIT / 2]):
-            factor = best.widening[self._gauges.names == name][0]
-            notes.append(
-                f"no map brings {name} within its sigma, which was therefore widened "
-                f"{factor:.2g} times; a coefficient or the forcing may be at fault"
-            )
+        notes += self._doubts(best) if coordinates.size else []
         self.notes += notes
         return replace(self._fit(best, finished=True, converged=not unfinished), **found)
+
+    def _doubts(self, best: Trial) -> list[str]:
+        """Warnings that the best fit may not be a good one."""
+        gauges, notes = self._gauges, []
+        for name in gauges.data.values:
+            own = gauges.names == name
+            if (factor := best.widening[own][0]) > POOR_FIT / 2:
+                notes.append(
+                    f"no map brings {name} within its sigma, which was therefore widened "
+                    f"{factor:.2g} times; a coefficient or the forcing may be at fault"
+                )
+            elif (scatter := np.sqrt(np.mean(best.errors[own] ** 2))) > POOR_FIT:
+                notes.append(
+                    f"the errors of {name} are still {scatter:.2g} times its sigmas. Check its "
+                    "sign and the forcing: the fitted values may be making up for a fault"
+                )
+        if not self._coordinates.maps and best.misfit > self._first.misfit + 1e-3:
+            notes.append(f"the law of {GAMMA} matches better than any one number; do not vary it")
+        places = len(np.unique(gauges.data.horizontal, axis=0))
+        if BED in self._coordinates.lengths and places < FEW_PLACES:
+            notes.append(
+                f"a bed can match so few places ({places}) even if the model or its forcing is at "
+                "fault, and then gets worse; first try the fit on a day that has a survey"
+            )
+        return notes
 
     def _uncertainties(self, search: Search, notes: list[str]) -> dict[str, Any]:
         """The `values` and the `correlations` of a fit. Any warnings are added to the notes."""
@@ -197,7 +210,8 @@ class _Fitting:
         except SolveError as error:
             notes.append(f"the numbers have no sigmas, since {error}")
             return {}
-        is_trusted = bool(self._gauges.data.stated or coordinates.maps)
+        data = self._gauges.data
+        is_trusted = bool(coordinates.maps or data.stated == {*data.values})
         found = uncertainty(slopes, best.whitened, trusted=is_trusted)
         notes += found.notes(keys)
         values = {}

@@ -68,6 +68,17 @@ class Objective:
             self.experiment.variables.set(self.coordinates.own(self.coordinates.values(at)))
         return [work(solved) for solved in self.experiment.solved()][::-1]
 
+    def by_law(self) -> Trial | None:
+        """The model as it was given, if a varied `gamma` is left to its law; else None.
+
+        That law follows the sea state. So the first guess, which is one number, is another model.
+        """
+        variables = self.experiment.variables
+        if all(variables.leaf_key(key) == key for key in self.experiment.keys):
+            return None
+        trial, self._at = self.trial(self._at), np.full_like(self._at, np.nan)
+        return trial
+
     def first_trial(self) -> Trial:
         """That of the first guess. It also sets how far each map's prior may shrink.
 
@@ -133,7 +144,7 @@ class Objective:
         The prior's price for that is in further rows. Also returns whether the search converged.
         """
         coordinates, count, kept = self.coordinates, slopes.shape[1], dict[int, Sensitivity]()
-        at, sizes = best.at, best.amplitudes.repeat(len(coordinates.grid.cells))
+        at, sizes = best.at, best.amplitudes.repeat(coordinates.per_map)
 
         def sensitivity(solved: Solved) -> Sensitivity:
             if solved.number not in kept:  # with one sea state, its preconditioners stay too

@@ -1,50 +1,56 @@
 """A smoothness prior for maps: Matern's random field, by Lindgren, Rue and Lindstrom's method."""
 
 from math import log, pi, sqrt
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import splu
 
-from wavecurrent.base.arrays import Array, Index
+from wavecurrent.base.arrays import Array
 from wavecurrent.output.grid import Grid
 
 
 class SmoothField:
-    """Turns a standard normal number for each cell into a smooth field of unit variance.
+    """Turns `size` standard normal numbers into a smooth field in the cells, of unit variance.
 
-    The field u solves (1 - l^2 div grad) u = white noise, with no flux through the mesh's edge,
-    where its variance is up to twice as great. Its correlation falls to 0.14 over `length`.
+    The field u solves (1 - l^2 div grad) u = white noise, by linear elements with a lumped mass.
+    Its correlation falls to 0.14 over `length`. No flux passes the mesh's edge, where its variance
+    is up to twice as great. It is multiplied by the `weights` of the cells.
     """
 
-    def __init__(self, grid: Grid, length: float) -> None:
-        smoothness = 2 - grid.dimension / 2
-        reach = length / sqrt(8 * smoothness)
-        pairs, widths = _faces(grid)
-        between = grid.wrap(np.diff(grid.centres[pairs], axis=1)[:, 0], -grid.period / 2)
-        conductance = reach**2 * widths / np.linalg.norm(between, axis=1)
-        faces = np.arange(len(pairs)).repeat(2)
-        shape = len(pairs), len(grid.cells)
-        jumps = csc_array((np.tile([1.0, -1.0], len(pairs)), (faces, pairs.ravel())), shape)
-        matrix = diags_array(grid.sizes) + jumps.T @ diags_array(conductance) @ jumps
-        self._solve = splu(csc_array(matrix)).solve
-        self._noise = np.sqrt(
-            grid.sizes * (4 * reach if grid.dimension == 1 else 4 * pi * reach**2)
-        )
+    def __init__(self, grid: Grid, length: float, weights: Array | float = 1.0) -> None:
+        dimension, count = grid.dimension, len(grid.cells)
+        reach = length / sqrt(8 * (2 - dimension / 2))
+        nodes = np.unique(grid.joined[grid.cells], return_inverse=True)[1].ravel()
+        places = np.arange(count).repeat(dimension + 1), nodes
+
+        def by_cell(of_corners: Array) -> Any:
+            return csc_array((of_corners.ravel(), places))
+
+        corners = np.pad(grid.nodes[grid.cells] - grid.centres[:, None], [(0, 0), (0, 0), (0, 1)])
+        corners[..., -1] = 1
+        slopes = [by_cell(part) for part in np.linalg.inv(corners).transpose(1, 0, 2)[:-1]]
+        means = by_cell(np.full(len(nodes), 1 / (dimension + 1)))
+        mass = means.T @ grid.sizes
+        stiffness = sum(slope.T @ diags_array(grid.sizes) @ slope for slope in slopes)
+        self._solve = splu(csc_array(diags_array(mass) + reach**2 * stiffness)).solve
+        self._noise = np.sqrt(mass * (4 * reach if dimension == 1 else 4 * pi * reach**2))
+        self._in_cells, self.size = diags_array(weights * np.ones(count)) @ means, len(mass)
 
     def __call__(self, normals: Array) -> Array:
-        return np.asarray(self._solve(self._noise * normals))
+        return np.asarray(self._in_cells @ self._solve(self._noise * normals))
 
     def transpose(self, weights: Array) -> Array:
         """The derivative, by the normal numbers, of the sum of the field times the weights."""
-        return np.asarray(self._noise * self._solve(weights))
+        return np.asarray(self._noise * self._solve(self._in_cells.T @ weights))
 
 
 class Amplitude:
     """The share of its full size that a map's prior is given, which the fit learns.
 
-    It is MacKay's estimate: the root of the normal numbers' sum of squares, over how many the data
-    can fix. That count is taken as the number of squares, half a `length` wide, that have data.
+    It follows MacKay's estimate: the root of the normal numbers' sum of squares, over how many
+    the data can fix. That is taken as the count of squares, half a `length` wide, that have data.
     """
 
     def __init__(self, points: Array, length: float) -> None:
@@ -59,16 +65,3 @@ class Amplitude:
             log(variance / least) - 1
         )
         return sqrt(variance), cost / 2
-
-
-def _faces(grid: Grid) -> tuple[Index, Array]:
-    """The two cells beside each face inside the mesh, and the face's length; 1 on a transect."""
-    count = grid.dimension + 1
-    ends = np.stack([np.roll(grid.cells, -i, axis=1) for i in range(1, count)], -1)
-    ends = ends.reshape(-1, grid.dimension)
-    names = np.sort(grid.joined[ends], axis=1)
-    order = np.lexsort(names.T)
-    first = np.flatnonzero((names[order[1:]] == names[order[:-1]]).all(axis=1))
-    widths = np.linalg.norm(np.ptp(grid.nodes[ends[order[first]]], axis=1), axis=1)
-    pairs = np.column_stack([order[first], order[first + 1]]) // count
-    return pairs, widths if grid.dimension == 2 else np.ones(len(pairs))
