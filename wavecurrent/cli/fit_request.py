@@ -54,7 +54,7 @@ def add_fit_arguments(parser: argparse.ArgumentParser) -> None:
         help="a key to fit, such as drag.z0, or bed; may be repeated, or list keys with commas",
     )
     for flag, form, example, about in (
-        ("--bounds", "KEY=LOW,HIGH", "drag.z0=1e-4,0.01", "the range of a key, or of the bed's change"),
+        ("--bounds", "KEY=LOW,HIGH", "drag.z0=1e-4,0.01", "a key's range; for bed, its change's"),
         ("--sigma", "KEY=VALUE", "bed=0.5", "the expected size of a map's change"),
         ("--length", "KEY=METRES", "bed=30", "the distance over which a map's change is smooth"),
     ):

@@ -117,7 +117,7 @@ class Coordinates:
     def _taper(self, variables: Variables, length: float) -> Array | float:
         """The bed is held where the waves are given, or its depth there would rescale them all."""
         domain, centres = variables.domain, self.grid.centres
-        is_held = self.whole(domain.from_edges(1.0 * domain.seaward)) > 0
+        is_held = self.whole(domain.from_edges(domain.seaward.astype(np.float64))) > 0
         if variables.physics.waves is None or not is_held.any():
             return 1.0
         return np.asarray(-np.expm1(-nearest(centres[is_held], centres)[0] / (TAPER * length)))

@@ -86,7 +86,9 @@ class Objective:
         """
         coordinates = self.coordinates
         first = self.trial(np.zeros(coordinates.size), gradient=bool(coordinates.maps))
-        pulls = coordinates.normals(self.gradient(first)) if coordinates.maps else []
+        if not coordinates.maps:
+            return first
+        pulls = coordinates.normals(self.gradient(first))
         for one, amplitude, pull in zip(coordinates.maps, self._amplitudes, pulls, strict=True):
             if one.key not in coordinates.held and pull.any():
                 felt = np.linalg.norm(first.whitened) / np.linalg.norm(pull)

@@ -95,6 +95,14 @@ def block_solver(name: str, comm: Any) -> Any:
     return ksp
 
 
+def give_matrix(ksp: Any, matrix: Any) -> None:
+    """Set a solver's matrix. One that has failed starts anew, since PETSc would keep it failing."""
+    if matrix.comm.tompi4py().allreduce(ksp.pc.getFailedReason() != 0):
+        ksp.reset()
+        ksp.pc.setFailedReason(PETSc.PC.FailedReason.NOERROR)
+    ksp.setOperators(matrix)
+
+
 class Inverse:
     """Solves with one matrix, by a KSP that takes the options which begin with `name`."""
 
@@ -104,7 +112,7 @@ class Inverse:
 
     def take(self, matrix: Any) -> None:
         """Use new values, in a pattern that stays the same."""
-        self._ksp.setOperators(matrix)
+        give_matrix(self._ksp, matrix)
         self._vectors = self._vectors or matrix.createVecs()
 
     def solve(self, right: Array) -> Array:

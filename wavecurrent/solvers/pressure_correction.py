@@ -6,7 +6,7 @@ import numpy as np
 from firedrake.petsc import PETSc
 
 from wavecurrent.base.arrays import Array
-from wavecurrent.solvers.options import block_solver
+from wavecurrent.solvers.options import block_solver, give_matrix
 
 TOLERANCE = 0.05  # the error of the current, relative to its first estimate
 
@@ -57,8 +57,8 @@ class PressureCorrection:
         self._helmholtz.zeroEntries()
         self._helmholtz.axpy(1, c, PETSc.Mat.Structure.SUBSET_NONZERO_PATTERN)
         self._helmholtz.axpy(-1, self._product, PETSc.Mat.Structure.SUBSET_NONZERO_PATTERN)
-        self._momentum.setOperators(a)
-        self._level.setOperators(self._helmholtz)
+        give_matrix(self._momentum, a)
+        give_matrix(self._level, self._helmholtz)
 
     def solve(self, right: Array) -> tuple[Array, bool]:
         """The solution, and whether it is within the tolerance."""
