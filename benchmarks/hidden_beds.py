@@ -152,11 +152,10 @@ def cost(shared, out):
 
     misfit, model = wc.Misfit(rip_data(shared, out)), load_case(shared / "cases/rip.toml").model()
     for name, work in (
-        (
-            "steady solve, with no check of stability",
-            lambda: model.solve_steady(check_stability=False),
-        ),
+        ("Newton's iterations", lambda: model.solve_steady(check_stability=False)),
+        ("the rest of solve_steady, which checks stability", model.solve_steady),
         ("gradient", lambda: model.gradient(misfit, ["bed"])),
+        ("another gradient", lambda: model.gradient(misfit, ["bed"])),
     ):
         started = time.perf_counter()
         work()
