@@ -405,8 +405,8 @@ class Model:
         waves = self._physics.waves
         if waves and (alike := waves.in_units(saved.numbers)).units != waves.units:
             self._physics = replace(self._physics, waves=alike)
-            for built in ("_sides", "_simulation", "_variables"):
-                vars(self).pop(built, None)
+            for built in vars(self).keys() & {"_sides", "_simulation", "_variables"}:
+                delattr(self, built)
             self._validity = ValidityChecks(self._physics, self._domain, self._edges.tidal)
         self._simulation.restore(saved)
         self._validity.recall(saved.numbers)
