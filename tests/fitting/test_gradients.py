@@ -208,7 +208,7 @@ import sys
 import numpy as np, taylor, wavecurrent as wc
 
 def bed(x, y):  # with a rock on one side
-    return taylor.VALUES["bed"](x, y) + 2.6 * np.exp(-((x - 150) ** 2 + y**2) / 20**2)
+    return taylor.VALUES["bed"](x, y) + 3.2 * np.exp(-((x - 150) ** 2 + y**2) / 20**2)
 
 mesh, misfit = taylor.irregular_mesh(), wc.Misfit(sys.argv[1])
 model = taylor.beach(mesh, taylor.VALUES | {"bed": bed})
