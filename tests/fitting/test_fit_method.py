@@ -181,6 +181,8 @@ def test_a_trial_that_fails_shortens_the_step(rough, monkeypatch, as_map):
     assert tried[0] < tried[2] < tried[1]
     assert fit.converged
     assert fit.misfit_after == pytest.approx(unhindered.misfit_after, abs=1e-3 * fit.misfit_before)
+    if not as_map:  # a map leaves some of the misfit to the model's own error
+        assert fit.misfit_after < 0.01 * fit.misfit_before
     assert any("no steady state" in note for note in fit.notes)
 
 

@@ -58,7 +58,7 @@ class _Fitting:
         self._layout = Layout(case.arguments["mesh"])
         self._options, self._show = steady.first_try(case, console)
         self._told = {*case.notes, *model.notes}
-        self._has_result = False
+        self._has_result, self._off_mesh = False, list[str]()
 
     def run(self, misfit: Misfit) -> None:
         """Fit, and report. Raises `PeakWavesFailed` if the first guess calls for other waves."""
@@ -70,7 +70,7 @@ class _Fitting:
         lacking = left_out(self._case, best)
         for line in outcome(best):
             console.say(line)
-        self._tell("note", [*best.notes, *lacking, *off_mesh_notes(self._case, best)])
+        self._tell("note", [*best.notes, *lacking, *self._off_mesh])
         self._tell("warning", best.result.notes)
         if not best.converged:
             console.say(f"warning: the fit ended before it had converged. {way_on}")
@@ -119,10 +119,11 @@ class _Fitting:
     def _keep(self, best: Fit) -> None:
         """Make the folder that of this fit's case."""
         out, folder, console = self._out, self._folder, self._console
+        if not self._has_result:
+            self._off_mesh = off_mesh_notes(self._case, best)
         self._has_result, self._show = True, console.progress
         case = fitted_case(self._case, best, out)
-        notes = *best.notes, *left_out(self._case, best), *off_mesh_notes(self._case, best)
-        best = replace(best, notes=notes)
+        best = replace(best, notes=(*best.notes, *left_out(self._case, best), *self._off_mesh))
         folder.start_over(case, extras_of(case, out))
         earlier_maps = on_root(self._comm, maps_in_use, out)
         with console.uninterrupted():

@@ -1,10 +1,10 @@
 """The model's own error, which a fitted map must not be left to make up for."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.fitting.gauges import Gauges
+from wavecurrent.meshes.nearest import nearest
 from wavecurrent.output.measured_sigmas import VECTORS, default_sigma
 
 AT_A_PLACE = 0.5  # the share of the model's error variance that a place has in all its values
@@ -38,7 +38,7 @@ class ModelError:
         self._local = _Shared([column, *places.T], np.sqrt(AT_A_PLACE) * usual / white)
 
         is_current, is_height = np.isin(names, _CURRENTS), np.isin(names, ["hs", "hrms"])
-        bands = is_current * (KDTree(shore).query(places)[0] // band)
+        bands = is_current * (nearest(shore, places)[0] // band)
         bias = is_current * IN_A_BAND * usual + is_height * OF_HEIGHTS * measured
         self._wide = _Shared([column, bands], self._local.removed(bias / white))
 

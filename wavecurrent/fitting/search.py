@@ -10,9 +10,8 @@ from wavecurrent.base.errors import SolveError
 from wavecurrent.fitting.objective import Objective, Trial
 
 LEAST_STEP = 1e-4  # of the numbers, in usual changes: a shorter one ends their search
-LEAST_GAIN = (
-    2e-3  # of the cost, or of 1 if that is more: less in `PATIENCE` iterations ends a map's
-)
+# A map's search ends when `PATIENCE` iterations gain less than this share of the cost, or of 1.
+LEAST_GAIN = 2e-3
 PATIENCE = 4
 MOST_FAILURES = 10  # trials in a row
 LINE_TRIALS = 6  # in one line search
