@@ -25,11 +25,12 @@ from wavecurrent.discrete.surface_slope import SurfaceSlope
 from wavecurrent.discrete.tracer_values import TracerSampler
 from wavecurrent.fitting.experiment import Experiment, Gradient
 from wavecurrent.fitting.variables import Built, Variables
-from wavecurrent.forms.closures.drag import DragLaw, SoulsbyDrag, WaveWallDrag
+from wavecurrent.forms.closures.drag import DragLaw, WaveWallDrag
 from wavecurrent.forms.closures.kpp import DEFAULT_MIXING, KPP
 from wavecurrent.forms.closures.lateral import DEFAULT_LATERAL, Smagorinsky
 from wavecurrent.forms.closures.mellor_yamada import MellorYamada
 from wavecurrent.forms.closures.mixing import Closure, ConstantMixing
+from wavecurrent.forms.closures.wave_current_drag import WaveCurrentDrag
 from wavecurrent.forms.core.constants import GRAVITY
 from wavecurrent.forms.core.state import Term
 from wavecurrent.forms.formulations.vortex_force import VortexForce
@@ -78,7 +79,7 @@ class Model:
         water: Water = Water(),
         waves: Waves | None = None,
         formulation: Formulation = VortexForce(),
-        drag: DragLaw = SoulsbyDrag(),
+        drag: DragLaw = WaveCurrentDrag(),
         mixing: Closure | MellorYamada = DEFAULT_MIXING,
         lateral: Smagorinsky | Coefficient = DEFAULT_LATERAL,
         wind: Wind | None = None,

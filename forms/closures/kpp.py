@@ -14,6 +14,7 @@ from wavecurrent.forms.core.state import State
 from wavecurrent.forms.waves import shapes
 from wavecurrent.forms.waves.wave_friction import wave_stress
 
+BED_STIRRING = 0.015  # the default model's
 EKMAN = 0.7  # a boundary layer is at most this times u* / f thick
 NEARLY_FULL = 0.25  # a layer starts to feel the far boundary with this much of itself to spare
 SURFACE_LAYER = 0.1  # epsilon: its share of the boundary layer
@@ -33,13 +34,15 @@ class KPP:
     In stratified water the layers end at a bulk Richardson number, and the interior mixes too.
     The share `bed_stirring` of the waves' stress on the bed is a smooth floor on the stress that
     mixes the bed layer. Without it the mixing collapses where streaming turns the near-bed
-    current, and a column there has two steady states.
+    current, and a column there has two steady states. Within the share `wall_height` of the
+    depth, the bed damps the breakers' mixing, which then leaves the log layer as it is.
     """
 
     breaking_coefficient: Coefficient = coefficient("mixing.breaking_coefficient", 0.03)
     breaking_shape: str = "tanh2"
     breaking_scale: Coefficient = coefficient("mixing.breaking_scale", 1.2)
     bed_stirring: Coefficient = coefficient("mixing.bed_stirring", 0.0)
+    wall_height: Coefficient = coefficient("mixing.wall_height", 0.0)
 
     def __post_init__(self) -> None:
         check_coefficients(self)
@@ -80,10 +83,12 @@ class KPP:
             * waves.hrms,
             grid.parameter("mixing.breaking_scale", self.breaking_scale) * waves.hrms,
         )
-        return breakers * shapes.from_surface(grid, waves, self.breaking_shape, scale)
+        wall = grid.parameter("mixing.wall_height", self.wall_height)
+        free = grid.middle**2 / (grid.middle**2 + wall**2)
+        return breakers * free * shapes.from_surface(grid, waves, self.breaking_shape, scale)
 
 
-DEFAULT_MIXING = KPP(bed_stirring=0.015)
+DEFAULT_MIXING = KPP(breaking_coefficient=0.077, wall_height=0.12, bed_stirring=BED_STIRRING)
 
 
 def _profiles(state: State, friction_velocities: list[Expr], *, of_tracers: bool) -> Expr:

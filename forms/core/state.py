@@ -68,7 +68,8 @@ class State:
     heat_flux: Expr | None  # W/m2, into the water
     rain: Expr | None  # less evaporation, m/s
     water_sources: dict[str, Expr]  # rain and the user's, m/s for each unit of sigma
-    z0: Expr  # the roughness of the bed
+    z0: Expr  # the roughness of the bed, which may follow the waves
+    roughness: Callable[[WaveField], Expr]  # what it is under some waves
 
     waves: WaveField
     wave_height: Expr  # the greatest hrms that is given

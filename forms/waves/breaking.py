@@ -2,21 +2,26 @@
 
 from dataclasses import dataclass
 from math import pi, sqrt
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 from ufl import exp, max_value, min_value, tanh
 from ufl.core.expr import Expr
 
-from wavecurrent.base.parameters import Coefficient, check_coefficients, coefficient
+from wavecurrent.base.parameters import (
+    LEAST,
+    SPAN,
+    Coefficient,
+    check_coefficients,
+    coefficient,
+    is_word,
+)
 from wavecurrent.forms.core.constants import GRAVITY
 from wavecurrent.forms.core.grid import Grid
 from wavecurrent.forms.core.waves import WaveField
 
 BY_STEEPNESS = "steepness"
-MEAN_GAMMA = 0.73  # over the experiments of Battjes and Stive (1985)
+GAMMA = "waves.breaking.gamma"
 STEEPNESS_GAIN = 33
-# The parameters of their law, by which a fit can put a number in its place.
-LEAST_GAMMA, GAMMA_SPAN = "waves.breaking.gamma.least", "waves.breaking.gamma.span"
 
 
 class BreakingLaw(Protocol):
@@ -72,16 +77,44 @@ class ChurchThornton(_Bore):
 
 
 @dataclass(frozen=True, kw_only=True)
-class BattjesJanssen:
+class _BySteepness:
+    """What the laws share whose breaker index can be least + span tanh(33 steepness)^power."""
+
+    gamma: Coefficient = coefficient(GAMMA, BY_STEEPNESS, word=BY_STEEPNESS)
+
+    _law: ClassVar[tuple[float, float, int]]  # least, span and power
+    _mean: ClassVar[float]  # for waves that have no known origin
+
+    def __post_init__(self) -> None:
+        check_coefficients(self)
+
+    def usual_gamma(self, steepness: Expr | None) -> float:
+        """The index that its law gives to waves of this steepness in deep water."""
+        least, span, power = self._law
+        if steepness is None:
+            return self._mean
+        return least + span * float(tanh(STEEPNESS_GAIN * float(steepness))) ** power
+
+    def _index(self, grid: Grid, waves: WaveField) -> Expr:
+        steepness, (least, span, power) = waves.incident_steepness, self._law
+        if is_word(self.gamma, BY_STEEPNESS):
+            index = grid.parameter(GAMMA + LEAST, self._mean if steepness is None else least)
+        else:  # with a span of zero, a number shares the law's compiled kernels
+            index, span = grid.parameter(GAMMA, self.gamma), 0.0
+        if steepness is None:
+            return index
+        rise = tanh(STEEPNESS_GAIN * steepness) ** power
+        return index + grid.parameter(GAMMA + SPAN, span) * rise
+
+
+@dataclass(frozen=True, kw_only=True)
+class BattjesJanssen(_BySteepness):
     """Battjes and Janssen (1978), as in Mellor (2021), (13) and (14).
 
     `gamma` is the breaker index, or "steepness" for the law of Battjes and Stive (1985).
     """
 
-    gamma: Coefficient = coefficient("waves.breaking.gamma", BY_STEEPNESS, word=BY_STEEPNESS)
-
-    def __post_init__(self) -> None:
-        check_coefficients(self)
+    _law, _mean = (0.5, 0.4, 1), 0.73
 
     def dissipation(self, grid: Grid, waves: WaveField) -> Expr:
         """The loss if all broke, times the fraction Q that do."""
@@ -94,19 +127,24 @@ class BattjesJanssen:
         limit = (self._index(grid, waves) * waves.depth) ** 2
         return waves.frequency * max_value(GRAVITY * limit / 8, waves.energy) / pi
 
-    def _index(self, grid: Grid, waves: WaveField) -> Expr:
-        """The breaker index: as given, or 0.5 + 0.4 tanh(33 steepness).
 
-        Waves that have no known origin take the mean of that law.
-        """
-        steepness = waves.incident_steepness
-        if isinstance(self.gamma, str) and self.gamma == BY_STEEPNESS:
-            least, span = grid.parameter(LEAST_GAMMA, MEAN_GAMMA if steepness is None else 0.5), 0.4
-        else:  # with a span of zero, a number shares the law's compiled kernels
-            least, span = grid.parameter("waves.breaking.gamma", self.gamma), 0.0
-        if steepness is None:
-            return least
-        return least + grid.parameter(GAMMA_SPAN, span) * tanh(STEEPNESS_GAIN * steepness)
+@dataclass(frozen=True, kw_only=True)
+class JanssenBattjes(_BySteepness):
+    """Janssen and Battjes (2007): the heights are Rayleigh's, and all over gamma D break as bores.
+
+    `gamma` is the breaker index, or "steepness" for one that rises with the waves' steepness.
+    """
+
+    _law, _mean = (0.345, 0.595, 2), 0.55
+
+    def dissipation(self, grid: Grid, waves: WaveField) -> Expr:
+        """The mean over the broken waves of g f H^3 / 4 D, m3/s3."""
+        r = min_value(self._index(grid, waves) * waves.depth / waves.hrms, 10)
+        t = 1 / (1 + 0.47047 * r)  # for erfc(r), by Abramowitz and Stegun (1964), 7.1.25
+        tail = t * (0.3480242 + t * (-0.0958798 + t * 0.7478556))
+        share = exp(-(r**2)) * (tail + 4 / (3 * sqrt(pi)) * (r**3 + 1.5 * r))
+        if_all_broke = 3 / (32 * sqrt(pi)) * GRAVITY * waves.frequency * waves.hrms**3 / waves.depth
+        return share * if_all_broke
 
 
 def breaking_fraction(ratio: Expr) -> Expr:

@@ -31,7 +31,7 @@ def with_losses(
 ) -> WaveField:
     """The waves in the water. Those of `LOSSES` that are not `given` come from the `laws`."""
     grid, (breaking_law, friction_law, roller) = state.grid, laws
-    friction = friction_loss(friction_law, waves, state.z0)
+    friction = friction_loss(friction_law, waves, state.roughness(waves))
     if "friction_dissipation" in given:
         friction = given["friction_dissipation"]
     if "breaking_dissipation" in given:

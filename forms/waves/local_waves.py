@@ -134,7 +134,7 @@ class LocalWaves:
         if waves.breaking is not None:
             breaking += scalar_law("waves.breaking", waves.breaking.dissipation, grid, now)
         roller_loss = waves.roller.dissipation(grid, now) + self._overflow(roller)
-        friction = friction_loss(waves.friction, now, state.z0)
+        friction = friction_loss(waves.friction, now, state.roughness(now))
         fraction = grid.parameter("waves.roller.fraction", waves.roller.fraction)
         self.field = in_water(
             state,

@@ -48,10 +48,17 @@ class Parameter(NamedTuple):
 
 PARAMETERS = {
     "drag.z0": Parameter("m", "The bed's roughness length, for current and waves", 0, 1, True),
+    "bed.grain_size": Parameter("m", "The median size of the bed's grains", 0, 0.1, True),
+    "drag.layer_scale": Parameter(
+        "1", "The wave boundary layer's thickness, over kappa u* / frequency", 0, inf, True
+    ),
     "drag.rate": Parameter("m/s", "Linear drag's stress over the near-bed current", 0),
     "drag.cd": Parameter("1", "Quadratic drag's coefficient", 0),
     "waves.breaking.gamma": Parameter("1", "The breaker index", 0, 2, True),
     "waves.breaking.b": Parameter("1", "The bore's share of the wave's height", 0, inf, True),
+    "waves.breaking.decay": Parameter(
+        "1", "The share of its excess energy that a regular wave loses per depth", 0, inf, True
+    ),
     "waves.roller.fraction": Parameter("1", "The share of breaking that feeds the roller", 0, 1),
     "waves.roller.sin_beta": Parameter("1", "The slope of the roller's front", 0, 1, True),
     "forcing.breaking_scale": Parameter(
@@ -64,6 +71,9 @@ PARAMETERS = {
     "mixing.breaking_coefficient": Parameter("1", "The strength of KPP's mixing by breakers", 0),
     "mixing.breaking_scale": Parameter(
         "1", "The decay length of KPP's mixing by breakers, over hrms", 0, inf, True
+    ),
+    "mixing.wall_height": Parameter(
+        "1", "The share of the depth in which the bed damps KPP's mixing by breakers", 0, 1
     ),
     "mixing.bed_stirring": Parameter(
         "1", "The share of the waves' bed stress that mixes KPP's bed layer", 0, 1
@@ -83,6 +93,9 @@ PARAMETERS = {
     ),
     "tracers.NAME.settling_velocity": Parameter("m/s", "A tracer's downward velocity", -1, 1),
 }
+# A coefficient that may be left to a law is `least + span * law`. These end the keys of those two
+# parameters, by which a fit can put a number in the law's place.
+LEAST, SPAN = ".least", ".span"
 USERS_OWN = Parameter("", "A coefficient of a user's own term")
 
 
@@ -94,6 +107,11 @@ def parameter_of(key: str) -> Parameter:
 def is_zero(value: Coefficient) -> bool:
     """Whether a coefficient is the plain number 0. A map is not, whatever its values."""
     return isinstance(value, Real) and value == 0
+
+
+def is_word(value: Coefficient, word: str | None) -> bool:
+    """Whether a coefficient is the `word` that leaves it to a law."""
+    return isinstance(value, str) and value == word
 
 
 def check_parameter(key: str, value: Any, name: str | None = None, word: str | None = None) -> None:
@@ -119,10 +137,13 @@ def check_parameter(key: str, value: Any, name: str | None = None, word: str | N
         raise InputError(f"{name} must be {wanted} ({maps}), not {value!r:.60}", name)
 
 
-def coefficient(key: str, default: Any, *, word: str | None = None) -> Any:
-    """The field of a dataclass that holds the parameter `key`, or a `word` that names a law."""
+def coefficient(key: str, default: Any, *, word: str | None = None, of_table: bool = True) -> Any:
+    """The field of a dataclass that holds the parameter `key`, or a `word` that names a law.
+
+    One that is not `of_table` is no key of the dataclass's own table in a case.
+    """
     assert key in PARAMETERS, key
-    return field(default=default, metadata={"key": key, "word": word})
+    return field(default=default, metadata={"key": key, "word": word, "of_table": of_table})
 
 
 def check_coefficients(law: Any) -> None:
@@ -150,7 +171,6 @@ def _declared(law: Any) -> list[tuple[str, str, Any, str | None]]:
     found = []
     for name, item in declared.items():
         value, word = getattr(law, name), item.metadata["word"]
-        is_word = isinstance(value, str) and value == word
-        if not (is_word or (value is None and item.default is None)):
+        if not (is_word(value, word) or (value is None and item.default is None)):
             found.append((name, item.metadata["key"], value, word))
     return found

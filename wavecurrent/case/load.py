@@ -12,8 +12,7 @@ from typing import Any
 
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.field_names import ACTIVE_TRACERS
-from wavecurrent.base.parameters import Coefficient
-from wavecurrent.case import sections
+from wavecurrent.case import laws, sections
 from wavecurrent.case.bed_change import BedChange
 from wavecurrent.case.geometry import Geometry
 from wavecurrent.case.notes import SEA_STATE, unused_keys
@@ -24,10 +23,7 @@ from wavecurrent.case.tracers import build_tracers
 from wavecurrent.case.user_terms import user_equations, user_terms
 from wavecurrent.case.validation import check_names
 from wavecurrent.case.values import convert, to_toml
-from wavecurrent.forms.closures.kpp import DEFAULT_MIXING
-from wavecurrent.forms.closures.lateral import DEFAULT_LATERAL, Smagorinsky
 from wavecurrent.forms.flow.equation_of_state import HALINE_CONTRACTION, THERMAL_EXPANSION
-from wavecurrent.forms.waves.roller import Roller
 from wavecurrent.inputs.scalar_files import read_atmosphere_field
 from wavecurrent.meshes.bathymetry.beds import read_field
 from wavecurrent.model import Model
@@ -145,6 +141,7 @@ def load_case(path: str | Path, settings: Sequence[str] = ()) -> Case:
     arguments |= {"mesh": mesh, "bed": bed, "budget": output.budget, **vars(layers)}
     arguments["start"] = time.start if time else None
     notes = [*source.notes, *notes, *more, *unused_keys(source.data, layers.layers)]
+    notes += laws.notes(case)
     parts = (source, top.title, arguments, time, output, solver, case.resolved, tuple(notes))
     return Case(*parts, geometry.coarsened, geometry.bed_change)
 
@@ -169,19 +166,20 @@ def _defaults(function: Callable[..., Any]) -> dict[str, Any]:
 
 
 def _physics(case: Reader, wave_model: str | None) -> dict[str, Any]:
+    version = case.resolved["version"]
     return {
         "water": _water(case["water"], case.given.get("tracers", {})),
-        "waves": _waves(case["waves"], wave_model) if "waves" in case else None,
+        "waves": _waves(case["waves"], wave_model, version) if "waves" in case else None,
         "formulation": case["forcing"].choose(),
         **_extra(case["forcing"]),
-        "drag": case["drag"].choose(),
-        "mixing": _closure(case["mixing"], case.resolved["version"]),
-        "lateral": _lateral(case["mixing"], case.resolved["version"]),
+        "drag": laws.drag(case["drag"], case["bed"], version),
+        "mixing": laws.closure(case["mixing"], version),
+        "lateral": laws.lateral(case["mixing"], version),
         "wind": _wind(case["wind"]) if "wind" in case else None,
         "atmosphere": _atmosphere(case["atmosphere"]) if case.given.get("atmosphere") else None,
         "initial": Initial(**_with_fields(case["initial"], sections.InitialState, read_field)),
         "boundaries": {
-            name: _boundary(case["boundaries"][name], case.resolved["version"])
+            name: _boundary(case["boundaries"][name], version)
             for name in case.given.get("boundaries", ())
         },
     }
@@ -204,15 +202,9 @@ def _water(table: Reader, tracers: Collection[str]) -> Water:
     return water
 
 
-def _waves(table: Reader, default: str | None) -> Any:
+def _waves(table: Reader, default: str | None, version: int) -> Any:
     model = table.given.get("model")
-    law = "none" if model == "prescribed" and "breaking" not in table else None
-    derived = {"breaking": table["breaking"].choose(law), "roller": table["roller"].build(Roller)}
-    if model in GIVEN_WAVES:
-        roller = table["roller"].resolved
-        roller["area"] = roller["area"] or "svendsen"
-        derived["roller"] = replace(derived["roller"], area=roller["area"])
-        del roller["sin_beta"]
+    derived = {"breaking": laws.breaking(table, version), "roller": laws.roller(table, version)}
     if model not in GIVEN_WAVES:
         derived["extra"] = user_terms(table)
     if "spectrum" in table:
@@ -247,28 +239,6 @@ def _spectrum(table: Reader) -> Path | str:
 def _extra(table: Reader) -> dict[str, Any]:
     table.build(sections.Extra)
     return {"extra": user_terms(table), "equations": user_equations(table)}
-
-
-def _closure(table: Reader, version: int) -> Any:
-    """A closure that the case names, or gives a key of, has its arguments' own defaults."""
-    closure = table.choose()
-    if version > 1 and not table.given.keys() & {"closure", *vars(DEFAULT_MIXING)}:
-        closure = DEFAULT_MIXING
-        table.resolved |= vars(closure)
-    return closure
-
-
-def _lateral(table: Reader, version: int) -> Coefficient | Smagorinsky:
-    given = table.build(sections.Lateral)
-    if not isinstance(given.lateral, str):
-        return given.lateral
-    coefficient = given.smagorinsky_coefficient
-    law = Smagorinsky() if coefficient is None else Smagorinsky(coefficient=coefficient)
-    table.resolved["smagorinsky_coefficient"] = law.coefficient
-    stirring = given.wave_coefficient
-    if version > 1 and stirring is None and coefficient is None and "lateral" not in table:
-        stirring = table.resolved["wave_coefficient"] = DEFAULT_LATERAL.wave_coefficient
-    return replace(law, wave_coefficient=stirring or 0.0)
 
 
 def _wind(table: Reader) -> Wind:

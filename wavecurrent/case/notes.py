@@ -18,7 +18,8 @@ def unused_keys(data: dict[str, Any], layers: int) -> list[str]:
         f"{name}.{key}" for name, table in data.items() if type(table) is dict for key in table
     ]
     shapes = ("forcing.breaking_", "forcing.streaming_", "forcing.surface_fraction")
-    of_waves = ("forcing.formulation", "mixing.wave_", "mixing.breaking_", "mixing.bed_", *shapes)
+    by_waves = (f"mixing.{word}_" for word in ("wave", "breaking", "bed", "wall"))
+    of_waves = ("forcing.formulation", "drag.layer_", *by_waves, *shapes)
     lateral = ("mixing.lateral", "mixing.smagorinsky_coefficient", "mixing.wave_coefficient")
     vertical = [key for key in given if key.startswith(("mesh.layer_", "mixing.", *shapes))]
     if data.get("forcing", {}).get("streaming_shape") == "none":  # which removes the force itself

@@ -19,12 +19,19 @@ from wavecurrent.forms.closures.drag import (
 from wavecurrent.forms.closures.kpp import KPP
 from wavecurrent.forms.closures.mellor_yamada import MellorYamada
 from wavecurrent.forms.closures.mixing import ConstantMixing, ParabolicMixing
+from wavecurrent.forms.closures.wave_current_drag import WaveCurrentDrag
 from wavecurrent.forms.formulations.herman import Herman
 from wavecurrent.forms.formulations.mellor_2003 import Mellor2003
 from wavecurrent.forms.formulations.mellor_2021 import Mellor2021
 from wavecurrent.forms.formulations.newberger_allen import NewbergerAllen
 from wavecurrent.forms.formulations.vortex_force import VortexForce
-from wavecurrent.forms.waves.breaking import BattjesJanssen, ChurchThornton, ThorntonGuza
+from wavecurrent.forms.waves.breaking import (
+    BattjesJanssen,
+    ChurchThornton,
+    JanssenBattjes,
+    ThorntonGuza,
+)
+from wavecurrent.forms.waves.regular_breaking import Dally
 from wavecurrent.forms.waves.roller import Roller
 from wavecurrent.setup.boundaries import Open, River, Wall
 from wavecurrent.setup.file_waves import FileWaves
@@ -42,7 +49,7 @@ class Section:
 
     parts: tuple[type, ...] = ()  # classes whose fields are always valid keys
     choice: str = ""  # the key that picks one of the options
-    options: Mapping[str, type | None] = field(default_factory=dict)  # the first is the default
+    options: Mapping[str, type | None] = field(default_factory=dict)  # the first is 0.1's default
     either: tuple[tuple[str, ...], ...] = ()  # groups of keys, of which a case may use one
     lenient: bool = False  # a key of another option gets a note, and is not refused
 
@@ -59,7 +66,8 @@ class Section:
 
 def keys_of(cls: Any) -> list[str]:
     """The case keys of a dataclass, which are its public fields."""
-    return [] if cls is None else [f.name for f in fields(cls) if not f.name.startswith("_")]
+    own = [] if cls is None else [f for f in fields(cls) if f.metadata.get("of_table", True)]
+    return [f.name for f in own if not f.name.startswith("_")]
 
 
 SECTIONS = {
@@ -75,7 +83,9 @@ SECTIONS = {
             "coast": sections.Coast,
         },
     ),
-    "bed": Section((sections.BedSource,), either=(("file",), ("profile",), ("from_mesh",))),
+    "bed": Section(
+        (sections.BedSource, sections.BedSurface), either=(("file",), ("profile",), ("from_mesh",))
+    ),
     "water": Section((Water, sections.Latitude), either=(("coriolis",), ("latitude",))),
     "waves": Section(
         choice="model",
@@ -91,6 +101,8 @@ SECTIONS = {
         choice="law",
         options={
             "battjes-janssen": BattjesJanssen,
+            "janssen-battjes": JanssenBattjes,
+            "dally": Dally,
             "church-thornton": ChurchThornton,
             "thornton-guza": ThorntonGuza,
             "none": None,
@@ -113,6 +125,7 @@ SECTIONS = {
         choice="law",
         options={
             "soulsby": SoulsbyDrag,
+            "wave-current": WaveCurrentDrag,
             "grant-madsen": GrantMadsenDrag,
             "log-layer": LogLayerDrag,
             "wave-wall": WaveWallDrag,

@@ -9,6 +9,7 @@ from typing import Any
 from wavecurrent.base.checks import check_choice, check_number
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.parameters import Coefficient, check_coefficients, coefficient
+from wavecurrent.forms.closures.wave_current_drag import SURFACES, WaveCurrentDrag
 from wavecurrent.meshes.generation.refinement import Refinement
 
 VERSION = 2  # version 1 keeps the defaults of release 0.1
@@ -94,6 +95,15 @@ class BedSource:
                 raise InputError(f"{key} has no use without a file; remove it", key)
         if self.positive is not None:
             check_choice("positive", self.positive, ("up", "down"))
+
+
+@dataclass(frozen=True, kw_only=True)
+class BedSurface:
+    grain_size: Coefficient | None = coefficient("bed.grain_size", None)
+    surface: str = SURFACES[0]
+
+    def __post_init__(self) -> None:
+        WaveCurrentDrag(grain_size=self.grain_size, surface=self.surface)  # which checks them
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import ufl
@@ -21,6 +21,7 @@ from wavecurrent.discrete.tracers import Tracers
 from wavecurrent.forms.closures import drag, mixing
 from wavecurrent.forms.closures.lateral import Smagorinsky
 from wavecurrent.forms.closures.mellor_yamada import MellorYamada, Turbulence
+from wavecurrent.forms.closures.wave_current_drag import WaveCurrentDrag
 from wavecurrent.forms.core import transport
 from wavecurrent.forms.core.constants import GRAVITY
 from wavecurrent.forms.core.equation import CellEquation
@@ -143,7 +144,12 @@ class StateRules:
         self.on_edges = grid.varying_by_face(lambda t: edges.at(t, grid))
         self._given_level, state.radiating, state.inflow = self.on_edges
         state.coriolis = grid.parameter("water.coriolis", physics.water.coriolis)
-        state.z0 = grid.parameter("drag.z0", physics.drag.z0)
+        if isinstance(physics.drag, WaveCurrentDrag):
+            state.roughness = partial(physics.drag.roughness, grid)
+            state.provide("z0", lambda: grid.diagnose(state.roughness(state.waves)))
+        else:
+            state.z0 = grid.parameter("drag.z0", physics.drag.z0)
+            state.roughness = lambda _: state.z0
         state.wave_height = grid.varying(lambda _: physics.waves.height if physics.waves else 0.0)
 
         def ramped(stress: Callable[[Wind, float], Sequence[float]]) -> Expr:

@@ -3,7 +3,6 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import replace
 from difflib import get_close_matches
-from math import tanh
 from numbers import Real
 from typing import Any, NamedTuple, TypeVar
 
@@ -12,7 +11,7 @@ import numpy as np
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.checks import check_number
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.parameters import PARAMETERS, USERS_OWN, Parameter, parameter_of
+from wavecurrent.base.parameters import LEAST, PARAMETERS, SPAN, USERS_OWN, Parameter, parameter_of
 from wavecurrent.discrete.domain import north_of, sample
 from wavecurrent.discrete.linearisation import Linearisation
 from wavecurrent.discrete.state_rules import Setting
@@ -20,13 +19,15 @@ from wavecurrent.discrete.surface_slope import SurfaceSlope
 from wavecurrent.fitting import forcing_keys
 from wavecurrent.fitting.forcing_keys import FORCING, PAIRS, forcing_of
 from wavecurrent.forms.flow.shoreline import water_for
-from wavecurrent.forms.waves.breaking import BY_STEEPNESS, GAMMA_SPAN, LEAST_GAMMA, STEEPNESS_GAIN
+from wavecurrent.forms.waves.breaking import GAMMA
+from wavecurrent.forms.waves.roller import SIN_BETA, USUAL_SLOPE
 from wavecurrent.setup.settings import Physics
 from wavecurrent.solvers.adjoint import SteadyJacobian
 from wavecurrent.solvers.side_transects import SideTransects
 from wavecurrent.solvers.simulation import Simulation
 
-BED, LEVEL, GAMMA = "bed", "water.level", "waves.breaking.gamma"
+BED, LEVEL = "bed", "water.level"
+BY_LAWS = (GAMMA, SIN_BETA, "drag.z0")  # which may be left to a law
 T = TypeVar("T")
 
 
@@ -68,16 +69,10 @@ class Variables:
     @property
     def keys(self) -> list[str]:
         """All that this model has."""
-        read = {given.key for given in self._parameters.made.values()} - {LEAST_GAMMA, GAMMA_SPAN}
-        laws = sorted(read | {GAMMA} if self._by_steepness else read)
-        return [BED, *laws, *forcing_of(self.physics)]
-
-    @property
-    def _by_steepness(self) -> bool:
-        law = self.physics.waves and self.physics.waves.given.breaking
-        gamma = getattr(law, "gamma", None)
-        is_named = isinstance(gamma, str) and gamma == BY_STEEPNESS
-        return is_named and bool(self._parameters.of_key(LEAST_GAMMA))
+        read = {given.key for given in self._parameters.made.values()}
+        laws = {key for key in read if not key.startswith(tuple(f"{k}." for k in BY_LAWS))}
+        laws |= {key.removesuffix(LEAST) for key in read & {k + LEAST for k in BY_LAWS}}
+        return [BED, *sorted(laws), *forcing_of(self.physics)]
 
     def checked(self, keys: Iterable[str], *, new_wind: bool = False) -> list[str]:
         """These keys, with each pair such as `wind.stress` in its two parts; or an error."""
@@ -113,7 +108,7 @@ class Variables:
 
     def leaf_key(self, key: str) -> str:
         """The key of the coefficient whose derivative is that by `key`."""
-        return LEAST_GAMMA if key == GAMMA and self._by_steepness else key
+        return key + LEAST if key in BY_LAWS and self._parameters.of_key(key + LEAST) else key
 
     def limits(self, key: str) -> Parameter:
         """The units and the range of a key."""
@@ -122,7 +117,7 @@ class Variables:
         return FORCING[key].row if key in FORCING else parameter_of(key)
 
     def value(self, key: str) -> Any:
-        """That of a `checked` key. A `gamma` that is left to its law is that law's."""
+        """That of a `checked` key. One that is left to its law has that law's usual value."""
         if key == BED:
             return self.domain.bed.dat.data_ro.copy()
         if key in FORCING:
@@ -130,12 +125,13 @@ class Variables:
         (leaf,) = self._parameters.of_key(self.leaf_key(key))
         if not isinstance(self._parameters.made[leaf].value, Real):
             return self.simulation.system.grid.read(leaf).copy()
-        steepness = self.simulation.system.equations.state.waves.incident_steepness
-        if self.leaf_key(key) != LEAST_GAMMA or steepness is None:
+        if self.leaf_key(key) == key or self.domain.changed.get(key + SPAN) == 0:
             return float(leaf)
-        span = self.domain.changed.get(GAMMA_SPAN)
-        span = float(self._parameters.of_key(GAMMA_SPAN)[0]) if span is None else span
-        return float(leaf) + span * tanh(STEEPNESS_GAIN * float(steepness))
+        physics: Any = self.physics
+        if key == GAMMA:
+            steepness = self.simulation.system.equations.state.waves.incident_steepness
+            return physics.waves.given.breaking.usual_gamma(steepness)
+        return USUAL_SLOPE if key == SIN_BETA else physics.drag.usual_z0(bool(physics.waves))
 
     def accepted(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """A user's new values as numbers and arrays; or an error, if the model cannot take them."""
@@ -244,8 +240,8 @@ class Variables:
             domain.change(values.get(BED, self.value(BED)), self.physics.water.level)
         for key in values.keys() - {BED, *FORCING}:
             domain.changed[self.leaf_key(key)] = values[key]
-            if self.leaf_key(key) == LEAST_GAMMA:
-                domain.changed[GAMMA_SPAN] = 0.0
+            if self.leaf_key(key) != key:
+                domain.changed[key + SPAN] = 0.0
 
     def differenced(self, change: Callable[[int], object], measure: Callable[[int], T]) -> list[T]:
         """What `measure` gives after `change(1)` and after `change(-1)`. Each is undone."""

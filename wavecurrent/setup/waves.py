@@ -7,22 +7,30 @@ from typing import Any
 
 from wavecurrent.base.checks import check_number, check_terms
 from wavecurrent.base.errors import InputError
+from wavecurrent.base.parameters import is_zero
 from wavecurrent.forms.core.equation import CellEquation
 from wavecurrent.forms.core.state import State, Term
 from wavecurrent.forms.core.waves import WaveField
+from wavecurrent.forms.waves.breaking import BreakingLaw, JanssenBattjes
 from wavecurrent.forms.waves.directional_waves import DirectionalActionEquation
 from wavecurrent.forms.waves.formulation import Formulation
 from wavecurrent.forms.waves.local_waves import SeaState
 from wavecurrent.forms.waves.peak_waves import PeakWaveEquation
+from wavecurrent.forms.waves.regular_breaking import Dally
+from wavecurrent.forms.waves.roller import DEFAULT_ROLLER, Roller
 from wavecurrent.setup.incident_waves import IncidentWaves
 from wavecurrent.setup.sea_state import GivenSea, LatestWaves
 
 MAX_DIRECTIONS = 720
 SPREAD = 30.0  # degrees, unless one is given
+_BY_KIND = JanssenBattjes()  # the default, for which regular waves take another
 
 
 @dataclass(frozen=True, kw_only=True)
 class _Incident(GivenSea):
+    breaking: BreakingLaw | None = _BY_KIND
+    roller: Roller = DEFAULT_ROLLER
+    regular: bool = False
     extra: Sequence[Term] = ()  # sources of energy over the density, m3/s3
     every: float | None = None  # s between their updates in a march; else each step
 
@@ -31,6 +39,12 @@ class _Incident(GivenSea):
         if self.every is not None:
             check_number("every", self.every, positive=True)
         check_terms("extra", self.extra)
+        if not isinstance(self.regular, bool):
+            raise InputError("regular must be true or false", "regular")
+        if self.regular and self.spectrum is not None:
+            raise InputError("regular waves have no spectrum; remove one of the two", "regular")
+        if self.regular and self.breaking is _BY_KIND:
+            object.__setattr__(self, "breaking", Dally())
 
     @property
     def typical(self) -> SeaState:
@@ -44,6 +58,10 @@ class _Incident(GivenSea):
         key = self.key if self.records else "waves.coming_from"
         entering = domain.entering([sea.heading for sea in seas], wet, key)
         notes = []
+        if self.regular and not isinstance(self.breaking, Dally):
+            notes.append("waves.regular only chooses the breaking law, and another one is named")
+        if isinstance(self.breaking, Dally) and is_zero(self.roller.fraction):
+            notes.append("without a roller, regular waves break only while they are too high")
         if not entering.all():
             count = f"{(~entering).sum()} of the {len(seas)} records"
             notes.append(f"in {count} of {key}, the waves enter through no open boundary")
@@ -62,7 +80,8 @@ class PeakWaves(_Incident):
 
     Give their height, period and nautical direction there, or a `series` of these. Without
     `current_effects` they feel the mean level, but not the current. Each of `extra` is a function
-    from the state to a source of their energy over the density, in m3/s3.
+    from the state to a source of their energy over the density, in m3/s3. Waves that are `regular`
+    all have the height `hrms`, and break by the law of `Dally`.
     """
 
     def check_on(self, domain: Any, wet: Any) -> list[str]:

@@ -1,0 +1,109 @@
+"""The laws of a case, and the defaults that its version gives to those that it leaves out.
+
+A table that gives a key of release 0.1's law, and names no other, means that law: a number that
+was chosen for one law is seldom right for another.
+"""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from wavecurrent.base.parameters import Coefficient, is_word
+from wavecurrent.case import sections
+from wavecurrent.case.reader import Reader
+from wavecurrent.case.schema import GIVEN_WAVES, keys_of
+from wavecurrent.forms.closures.kpp import DEFAULT_MIXING
+from wavecurrent.forms.closures.lateral import DEFAULT_LATERAL, Smagorinsky
+from wavecurrent.forms.closures.wave_current_drag import BY_BED, GRAIN_SIZE, WaveCurrentDrag
+from wavecurrent.forms.waves.roller import DEFAULT_ROLLER, Roller
+
+OF_BED = ("grain_size", "surface")
+
+
+def drag(table: Reader, bed: Reader, version: int) -> Any:
+    """The law of `[drag]`, with what `[bed]` says of the roughness."""
+    surface = bed.build(sections.BedSurface)
+    is_new = version > 1 or _gives(bed, OF_BED)
+    is_new = (is_new and not table.given) or "layer_scale" in table
+    law = table.choose("wave-current" if is_new or table.given.get("z0") == BY_BED else None)
+    if not (isinstance(law, WaveCurrentDrag) and is_word(law.z0, BY_BED)):
+        for key in OF_BED:
+            del bed.resolved[key]
+        return law
+    if surface.surface != "smooth" and surface.grain_size is None:
+        bed.resolved["grain_size"] = GRAIN_SIZE
+    with bed.keyed():
+        return replace(law, **vars(surface))
+
+
+def breaking(waves: Reader, version: int) -> Any:
+    """The law of `[waves.breaking]`."""
+    model, law = waves.given.get("model"), None
+    if model == "prescribed" and "breaking" not in waves:
+        law = "none"
+    elif waves.given.get("regular") is True:
+        law = "dally"
+    elif version > 1 and model not in GIVEN_WAVES and not waves["breaking"].given:
+        law = "janssen-battjes"
+    return waves["breaking"].choose(law)
+
+
+def roller(waves: Reader, version: int) -> Roller:
+    """That of `[waves.roller]`."""
+    table = waves["roller"]
+    built = table.build(Roller)
+    if waves.given.get("model") in GIVEN_WAVES:
+        del table.resolved["sin_beta"]
+        table.resolved["area"] = built.area or "svendsen"
+        return replace(built, area=table.resolved["area"])
+    if version > 1 and not table.given:
+        table.resolved |= vars(DEFAULT_ROLLER)
+        return DEFAULT_ROLLER
+    return built
+
+
+def closure(table: Reader, version: int) -> Any:
+    """The vertical mixing of `[mixing]`."""
+    built = table.choose()
+    if version > 1 and not _gives(table, ["closure", *keys_of(DEFAULT_MIXING)]):
+        table.resolved |= vars(DEFAULT_MIXING)
+        return DEFAULT_MIXING
+    return built
+
+
+def lateral(table: Reader, version: int) -> Coefficient | Smagorinsky:
+    """The lateral mixing of `[mixing]`."""
+    given = table.build(sections.Lateral)
+    if not isinstance(given.lateral, str):
+        return given.lateral
+    coefficient = given.smagorinsky_coefficient
+    law = Smagorinsky() if coefficient is None else Smagorinsky(coefficient=coefficient)
+    table.resolved["smagorinsky_coefficient"] = law.coefficient
+    stirring = given.wave_coefficient
+    if version > 1 and stirring is None and coefficient is None and "lateral" not in table:
+        stirring = table.resolved["wave_coefficient"] = DEFAULT_LATERAL.wave_coefficient
+    return replace(law, wave_coefficient=stirring or 0.0)
+
+
+def notes(case: Reader) -> list[str]:
+    """On each key that brought back a law of release 0.1, and on a roughness that has no use."""
+    found, resolved, waves = [], case.resolved, case.given.get("waves", {})
+    if unused := [key for key in OF_BED if key in case["bed"] and key not in resolved["bed"]]:
+        keys = " or ".join(f"bed.{key}" for key in unused)
+        found.append(f'{keys} has no use: only drag.law = "wave-current" without a z0 reads it')
+    if resolved["version"] == 1 or not waves:
+        return found
+    for key, table, default in (
+        ("drag", case["drag"], "wave-current"),
+        ("waves.breaking", case["waves"]["breaking"], "janssen-battjes"),
+    ):
+        law = table.resolved["law"]
+        has_default = key == "drag" or waves.get("model") not in GIVEN_WAVES
+        if has_default and table.given and "law" not in table and law not in (default, "dally"):
+            given = f"{key}.{next(iter(table.given))}"
+            found.append(f'{given} with no law means "{law}"; law = "{default}" is the default')
+    return found
+
+
+def _gives(table: Reader, keys: Iterable[str]) -> bool:
+    return any(key in table for key in keys)
