@@ -7,6 +7,7 @@ import numpy as np
 from scipy.interpolate import griddata
 
 from validation.records import (
+    CROSS_SHORE,
     HEIGHT,
     LONGSHORE,
     UNDERTOW,
@@ -29,11 +30,14 @@ SLACK = 0.15  # m/s on Egmond's outer bar, where the tide reaches 0.5
 
 
 def sets(data):
-    return [*delilah(data), duck_94(data), *egmond_november(data), egmond_october(data)]
+    return [*delilah(data), *duck_94(data), *egmond_november(data), egmond_october(data)]
 
 
 def delilah(data):
-    """Gauge 90 reads 15% lower than gauge 80, so each gives the waves in turn, and is no test."""
+    """Gauge 90 reads 15% lower than gauge 80, so each gives the waves in turn, and is no test.
+
+    The meters cross a shoal between rip channels, so their cross-shore flow is not undertow.
+    """
     folder = "delilah_oct07"
     rows, wind = (columns(data / folder / f"{name}.csv") for name in ("gauges_series", "wind"))
     bed = _line(columns(data / folder / "bed.csv"), np.arange(93.75, 380, 8.75), 986)
@@ -45,7 +49,7 @@ def delilah(data):
         return [
             Gauges(HEIGHT, "hrms", now["x"], now["hm0"] / sqrt(2), y),
             Gauges(LONGSHORE, "v", now["x"], covered * now["v"], **place),
-            Gauges(UNDERTOW, "u", now["x"], covered * now["u"], **place),
+            Gauges(CROSS_SHORE, "u", now["x"], covered * now["u"], **place),
         ]
 
     def driven_by(gauge, end):
@@ -66,7 +70,17 @@ def delilah(data):
 
 
 def duck_94(data):
-    """Each of the sled's stations has the tide, the waves and the wind of its own hour."""
+    """Each of the sled's stations has the tide, the waves and the wind of its own hour.
+
+    Neither bed is a survey, so both count.
+    """
+    return [
+        _duck_94(data, "bed_profile", "SCHISM", 0, 0),
+        _duck_94(data, "bed_profile_coawst", "COAWST", DUCK_PIER_X, DUCK_DATUM),
+    ]
+
+
+def _duck_94(data, bed, whose, origin, datum):
     folder = "duck94_oct12"
     names = "sled_42_points", "sled_profiles", "pressure_array_waves", "waves_8m_array", "wind_pier"
     sled, profiles, array, sea, wind = (columns(data / folder / f"{name}.csv") for name in names)
@@ -81,19 +95,20 @@ def duck_94(data):
         level, hm0, tp, angle = (
             mean(sea, name, time) for name in ("water_level_m", "hm0_m", "tp_s", bearing)
         )
-        keys = _sea(level + DUCK_DATUM, hm0, tp, angle + DUCK_TURN)
+        keys = _sea(level + datum, hm0, tp, angle + DUCK_TURN)
         keys |= _wind(mean(wind, "speed_m_s", time), mean(wind, bearing, time) + DUCK_TURN)
         near = rows_where(array, abs(_seconds(array["time_utc"]) - time) <= 1800)
-        x, heights = means_by(near["x_frf_m"] - DUCK_PIER_X, near["hm0_linear_m"] / sqrt(2))
+        x, heights = means_by(near["x_frf_m"] - origin, near["hm0_linear_m"] / sqrt(2))
         at = rows_where(sled, np.arange(42) // 6 == station)
+        at["x"] = at["x"] + DUCK_PIER_X - origin
         gauges = [
             Gauges(HEIGHT, "hrms", x, heights),
             Gauges(LONGSHORE, "v", at["x"], at["v_measured"], height=at["height"]),
             Gauges(UNDERTOW, "u", at["x"], at["u_measured"], height=at["height"]),
         ]
         records.append(Record(gauges, keys))
-    keys = transect((-40, 768), 4, f"{folder}/bed_profile_coawst.csv", 1.5, 7, 81) | _wind(14, 56)
-    return DataSet(folder, DUCK, [Series(keys, records)], "7 hours")
+    keys = transect((88 - origin, 896 - origin), 4, f"{folder}/{bed}.csv", 1.5, 7, 81)
+    return DataSet(folder, DUCK, [Series(keys | _wind(14, 56), records)], f"7 hours on {whose}'s bed")
 
 
 def egmond_november(data):

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-HEIGHT, LONGSHORE, UNDERTOW, SET_UP = QUANTITIES = ("height", "longshore", "undertow", "set-up")
+QUANTITIES = "height", "longshore", "undertow", "cross-shore", "set-up"
+HEIGHT, LONGSHORE, UNDERTOW, CROSS_SHORE, SET_UP = QUANTITIES
 
 
 @dataclass(frozen=True)

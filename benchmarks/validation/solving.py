@@ -32,19 +32,16 @@ class Run:
         """With this many times the cells and the layers."""
         spacing, layers = self.keys["mesh.spacing"], self.keys["mesh.layers"]
         mesh = {"mesh.spacing": spacing / factor, "mesh.layers": round(layers * factor)}
-        # On the finer mesh, this one's currents drift for ever at a residual of 3e-6.
-        drifts = self.name == "lstf_mellor-2021" and factor > 1
-        looser = {"solver.tolerance": 1e-5} if drifts else {}
-        return replace(self, keys=self.keys | mesh | looser)
+        return replace(self, keys=self.keys | mesh)
 
     def text(self, data):
         tables = {}
-        for key, value in (self.keys | {"bed.file": str(data / self.keys["bed.file"])}).items():
+        for key, value in self.keys.items():
             *above, last = key.split(".")
             table = tables
             for name in above:
                 table = table.setdefault(name, {})
-            table[last] = value
+            table[last] = str(data.resolve() / value) if key == "bed.file" else value
         return tomli_w.dumps({"title": self.name} | tables)
 
 
@@ -65,17 +62,18 @@ class Solutions:
         with get_context("spawn").Pool(processes, maxtasksperchild=12) as pool:
             return pool.map(self._solve, runs, chunksize=1)
 
-    def at(self, run, x, **vertical):
+    def at(self, run, x, y=None, **vertical):
         """The fields of `wavecurrent probe`."""
         x, *others = np.broadcast_arrays(np.asarray(x, float), *vertical.values())
         position = {name: values.ravel() for name, values in zip(vertical, others, strict=True)}
+        points = np.column_stack([x.ravel(), *([] if y is None else [y])])
         with StoredResult(self.out / run.name) as stored:
-            columns = partial(stored.columns, at=stored.stencil(x.reshape(-1, 1)))
+            columns = partial(stored.columns, at=stored.stencil(points))
             found = sample(columns, stored.fields, stored.layered, stored.sigma, position)
         return {name: values.reshape(x.shape) for name, values in found.items()}
 
     def _case(self, run):
-        return run.refined(self.fineness).text(self.data.resolve())
+        return (run if self.fineness == 1 else run.refined(self.fineness)).text(self.data)
 
     def _has(self, run):
         done = self.out / f"{run.name}.done"

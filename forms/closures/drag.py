@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ufl import exp, ln, max_value, sqrt
 from ufl.core.expr import Expr
 
-from wavecurrent.base.checks import scalar_law
+from wavecurrent.base.checks import check_number, scalar_law
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.parameters import Coefficient, check_coefficients, coefficient
 from wavecurrent.forms.closures import mellor_yamada
@@ -24,12 +24,17 @@ LEAST_HEIGHT_RATIO = 3.0  # z_m / z0 levels off here
 
 @dataclass(frozen=True, kw_only=True)
 class DragLaw:
-    """The stress is a rate times the near-bed current. `z0` also sets the friction on the waves."""
+    """The stress is a rate times the near-bed current. `z0` also sets the friction on the waves.
+
+    That current is at the share `reference_height` of the depth, or in the lowest layer if higher.
+    """
 
     z0: Coefficient = coefficient("drag.z0", 0.001)
+    reference_height: float = REFERENCE_HEIGHT
 
     def __post_init__(self) -> None:
         check_coefficients(self)
+        check_number("reference_height", self.reference_height, 0, 0.2)
 
     def stress_rate(self, state: State, speed: Expr) -> Expr:
         """The stress over the near-bed current, whose size is `speed`, in m/s."""
@@ -65,7 +70,7 @@ class LogLayerDrag(DragLaw):
     """The law of the wall: the stress over the density is (kappa / ln(z_m / z0))^2 |u| u (62)."""
 
     def stress_rate(self, state: State, speed: Expr) -> Expr:
-        return (KARMAN / _log_height(state, self.z0)) ** 2 * speed
+        return (KARMAN / _log_height(state, self)) ** 2 * speed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,7 +93,7 @@ class GrantMadsenDrag(DragLaw):
 
     def stress_rate(self, state: State, speed: Expr) -> Expr:
         """u*^2 / speed, where kappa speed = inner u*^2 + outer u*."""
-        whole = _log_height(state, self.z0)
+        whole = _log_height(state, self)
         both, thickness = self._wave_layer(state, (KARMAN / whole * speed) ** 2)
         outer = ln(1 + (exp(whole) / (thickness / state.z0 + LEAST_HEIGHT_RATIO)) ** 4) / 4
         inner = (whole - outer) / both
@@ -114,25 +119,26 @@ class WaveWallDrag(DragLaw):
     """
 
     def stress_rate(self, state: State, speed: Expr) -> Expr:
-        q = state.grid.at_height(state.turbulent_velocity, REFERENCE_HEIGHT)
-        return mellor_yamada.S_M * q * mellor_yamada.KARMAN / _log_height(state, self.z0)
+        q = state.grid.at_height(state.turbulent_velocity, self.reference_height)
+        return mellor_yamada.S_M * q * mellor_yamada.KARMAN / _log_height(state, self)
 
 
-def _log_height(state: State, z0: Coefficient) -> Expr:
+def _log_height(state: State, law: DragLaw) -> Expr:
     """ln(z_m / z0), where z_m is the height of the near-bed current."""
     grid = state.grid
-    ratio = max_value(grid.lowest, REFERENCE_HEIGHT) * state.depth / grid.parameter("drag.z0", z0)
+    height = max_value(grid.lowest, law.reference_height) * state.depth
+    ratio = height / grid.parameter("drag.z0", law.z0)
     return ln(ratio**4 + LEAST_HEIGHT_RATIO**4) / 4
 
 
 def bed_stress(state: State, law: DragLaw) -> list[Expr]:
     """The stress over the near-bed current, the stress, and the size of it that drives mixing."""
     grid = state.grid
-    current = grid.at_height(state.cell_u, REFERENCE_HEIGHT)
+    current = grid.at_height(state.cell_u, law.reference_height)
     speeds = smooth.norm(current, LEAST_SPEED), smooth.norm(current, STIRRING)
     rates = [scalar_law("drag", law.stress_rate, state, speed) for speed in speeds]
     if not grid.is_depth_independent(*rates):  # the law reads a field in layers
-        rates = [grid.at_height(rate, REFERENCE_HEIGHT) for rate in rates]
+        rates = [grid.at_height(rate, law.reference_height) for rate in rates]
     rate, stirred = rates
     return grid.diagnose_all(rate, rate * current, stirred * speeds[1] + 1e-12)
 

@@ -88,7 +88,7 @@ class KPP:
         return breakers * free * shapes.from_surface(grid, waves, self.breaking_shape, scale)
 
 
-DEFAULT_MIXING = KPP(breaking_coefficient=0.077, wall_height=0.12, bed_stirring=BED_STIRRING)
+DEFAULT_MIXING = KPP(breaking_coefficient=0.064, wall_height=0.086, bed_stirring=BED_STIRRING)
 
 
 def _profiles(state: State, friction_velocities: list[Expr], *, of_tracers: bool) -> Expr:

@@ -9,7 +9,7 @@ from ufl.core.expr import Expr
 from wavecurrent.base.checks import check_choice
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.parameters import LEAST, SPAN, Coefficient, coefficient, is_word
-from wavecurrent.forms.closures.drag import LEAST_HEIGHT_RATIO, REFERENCE_HEIGHT, DragLaw
+from wavecurrent.forms.closures.drag import LEAST_HEIGHT_RATIO, DragLaw
 from wavecurrent.forms.closures.kpp import BED_STIRRING
 from wavecurrent.forms.closures.mixing import MOLECULAR
 from wavecurrent.forms.core.constants import GRAVITY, KARMAN
@@ -24,7 +24,7 @@ GRAIN_SIZE = 2e-4  # m, unless one is given
 SUBMERGED_WEIGHT = 1.65  # of quartz, over that of the water
 # Nikuradse's roughness in grain sizes: of a flat bed, of the ripples of van Rijn (2007) where waves
 # leave them be, and of the forms that short waves raise.
-FLAT, RIPPLES, WAVE_FORMS = 2.5, 150.0, 420.0
+FLAT, RIPPLES, WAVE_FORMS = 2.5, 150.0, 320.0
 MOBILE = 10.0  # the waves' mobility number at which they have half reworked the ripples
 COARSE_SAND = 5e-4  # m: the bed forms of coarser grains fade
 LEAST_SMOOTH_STRESS = 1e-4  # m2/s2: a smooth wall's viscous layer is no thicker than under this
@@ -41,7 +41,7 @@ class WaveCurrentDrag(DragLaw):
     """
 
     z0: Coefficient = coefficient("drag.z0", BY_BED, word=BY_BED)
-    layer_scale: Coefficient = coefficient("drag.layer_scale", 0.25)
+    layer_scale: Coefficient = coefficient("drag.layer_scale", 0.64)
     grain_size: Coefficient | None = coefficient("bed.grain_size", None, of_table=False)
     surface: str = field(default=SURFACES[0], metadata={"of_table": False})
 
@@ -76,8 +76,8 @@ class WaveCurrentDrag(DragLaw):
         """1 over the integral of dz / viscosity, from z0 up to the near-bed current."""
         grid, (waves, thickness) = state.grid, self._wave_layer(state)
         # The height at which a log profile has the velocity that is interpolated, or its mean.
-        log_share = grid.at_height(ln(grid.middle), REFERENCE_HEIGHT) if grid.layers > 1 else -1
-        ratio = exp(log_share) * state.depth / state.z0
+        log_share = grid.at_height(ln(grid.middle), self.reference_height)
+        ratio = exp(log_share if grid.layers > 1 else -1) * state.depth / state.z0
         square, edge = sqrt(ratio**4 + LEAST_HEIGHT_RATIO**4), (thickness / state.z0) ** 2
         whole, outer = ln(square) / 2, ln((edge + square) / (edge + 1)) / 2
         rate = (KARMAN / whole) ** 2 * speed

@@ -135,7 +135,7 @@ class JanssenBattjes(_BySteepness):
     `gamma` is the breaker index, or "steepness" for one that rises with the waves' steepness.
     """
 
-    _law, _mean = (0.345, 0.595, 2), 0.55
+    _law, _mean = (0.333, 0.596, 2), 0.55
 
     def dissipation(self, grid: Grid, waves: WaveField) -> Expr:
         """The mean over the broken waves of g f H^3 / 4 D, m3/s3."""

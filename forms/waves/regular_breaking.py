@@ -14,6 +14,8 @@ from wavecurrent.forms.core.waves import WaveField
 STABLE = 0.4  # the height over the depth, at which a broken wave heals
 ONSET = 0.1  # breaking sets in within this share of gamma, on either side of it
 FULL_ROLLER = 0.05  # of the waves' energy: with such a roller, they are wholly broken
+SLOPE_GAIN = 8.0  # the paper's best decays are 0.1, 0.115 and 0.275, on 1:80, 1:65 and 1:30
+STEEP = 0.05  # beyond this slope, the decay levels off
 ROUNDING = 0.05  # of the corners of the law
 
 
@@ -22,11 +24,12 @@ class Dally:
     """Dally, Dean and Dalrymple (1985), for regular waves.
 
     They break where their height reaches `gamma` times the depth. While they carry a roller, they
-    then lose the share `decay` of their excess over a stable wave's energy in each depth of travel.
+    then lose a share of their excess over a stable wave's energy in each depth of travel. That
+    share is `decay` on a flat bed, and rises with the slope as it does in the paper's own fits.
     """
 
-    gamma: Coefficient = coefficient("waves.breaking.gamma", 0.72)
-    decay: Coefficient = coefficient("waves.breaking.decay", 0.4)
+    gamma: Coefficient = coefficient("waves.breaking.gamma", 0.78)
+    decay: Coefficient = coefficient("waves.breaking.decay", 0.1)
 
     def __post_init__(self) -> None:
         check_coefficients(self)
@@ -40,7 +43,9 @@ class Dally:
             1 - smooth.step(rolling / FULL_ROLLER)
         )
         excess = waves.energy * smooth.ramp(1 - (STABLE / ratio) ** 2, ROUNDING)
-        decay = grid.parameter("waves.breaking.decay", self.decay)
+        least = grid.parameter("waves.breaking.decay", self.decay)
+        upslope = smooth.ceiling(-dot(waves.direction, grid.gradient(waves.depth)), STEEP)
+        decay = least + smooth.ramp(SLOPE_GAIN * upslope - least, ROUNDING)
         return (1 - whole) * decay * waves.group_speed * excess / waves.depth
 
 

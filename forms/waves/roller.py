@@ -22,7 +22,7 @@ from wavecurrent.forms.waves.breaking import BY_STEEPNESS
 
 SIN_BETA = "waves.roller.sin_beta"
 USUAL_SLOPE = 0.1
-SLOPE_GAIN = 0.4
+SLOPE_GAIN = 0.43
 LEAST_SLOPE = 0.02  # so that a roller dies where its waves have
 
 

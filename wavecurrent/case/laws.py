@@ -24,7 +24,7 @@ def drag(table: Reader, bed: Reader, version: int) -> Any:
     """The law of `[drag]`, with what `[bed]` says of the roughness."""
     surface = bed.build(sections.BedSurface)
     is_new = version > 1 or _gives(bed, OF_BED)
-    is_new = (is_new and not table.given) or "layer_scale" in table
+    is_new = (is_new and table.given.keys() <= {"reference_height"}) or "layer_scale" in table
     law = table.choose("wave-current" if is_new or table.given.get("z0") == BY_BED else None)
     if not (isinstance(law, WaveCurrentDrag) and is_word(law.z0, BY_BED)):
         for key in OF_BED:
