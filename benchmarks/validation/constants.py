@@ -16,14 +16,14 @@ from wavecurrent.forms.waves.roller import SLOPE_GAIN
 
 TARGETS = {HEIGHT: 0.10, LONGSHORE: 0.25, UNDERTOW: 0.35}
 RISE = 0.7  # an error of this share in the Delta Flume's set-up costs as much as a target
-PULL = 0.1  # of the logarithm of each constant, toward its value from the literature
+PULL = 0.1  # of the logarithm of each constant, toward a value like those of the literature
 RECORDS, LAYERS = 10, 10  # at most, of each series; and for the fits' runs
-STEP, EVALUATIONS = 0.03, 5
+STEP, EVALUATIONS = 0.03, 4
 
 
 class Constant(NamedTuple):
     meaning: str
-    published: float
+    prior: float
     default: float
 
 
@@ -72,13 +72,15 @@ def _fit(pool, sets, left_out, start):
         lambda move: residuals(move)[0], 0 * start, jacobian, ftol=2e-3, max_nfev=EVALUATIONS
     )
     found = dict(zip(CONSTANTS, np.exp(start + best.x).tolist(), strict=True))
-    print(f"Without {left_out or 'any site left out'}:", *(f"{v:.3g}" for v in found.values()))
+    print(
+        f"Without {left_out}:" if left_out else "All sites:", *(f"{v:.3g}" for v in found.values())
+    )
     return found
 
 
 def _residual(sets, values, logarithms):
     """Its sum of squares is that of the mean errors over their targets, and two penalties."""
-    parts = [PULL * (logarithms - np.log([c.published for c in CONSTANTS.values()]))]
+    parts = [PULL * (logarithms - np.log([c.prior for c in CONSTANTS.values()]))]
     pairs = [predictions.pairs(*both) for both in zip(sets, values, strict=True)]
     for quantity, target in TARGETS.items():
         for share, pair in zip(predictions.shares(sets, quantity), pairs, strict=True):
@@ -94,7 +96,7 @@ def _residual(sets, values, logarithms):
 
 
 def _build(data):
-    settings = predictions.Settings(layers=LAYERS)
+    settings = predictions.Settings({"mesh.layers": LAYERS})
     for data_set in fitted_sets(data):
         _TRANSECTS.append([predictions.Transect(s, data, settings) for s in data_set.series])
 

@@ -108,7 +108,9 @@ def _duck_94(data, bed, whose, origin, datum):
         ]
         records.append(Record(gauges, keys))
     keys = transect((88 - origin, 896 - origin), 4, f"{folder}/{bed}.csv", 1.5, 7, 81)
-    return DataSet(folder, DUCK, [Series(keys | _wind(14, 56), records)], f"7 hours on {whose}'s bed")
+    return DataSet(
+        folder, DUCK, [Series(keys | _wind(14, 56), records)], f"7 hours on {whose}'s bed"
+    )
 
 
 def egmond_november(data):

@@ -4,18 +4,22 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-from validation import duck, flumes, scores, table_2
+from validation import constants, duck, flumes, predictions, scores, table_2
+from validation.records import HEIGHT
+from validation.skill import LEFT_OUT
 from wavecurrent.plots.style import BLUE, GREEN, GREY, RED, STYLE, WIDTH
 
 COLOURS = (BLUE, GREEN, "#d99a1c", "#8557a8", RED)
+SITE_COLOURS = (*COLOURS, GREY, "black")
 DOTS = {"marker": "o", "markersize": 3.5, "linestyle": "", "color": "black", "zorder": 3}
 SIGMA = np.linspace(-0.995, -0.005, 100)
 
 
-def draw(solutions, folder):
+def draw(skill, solutions, folder):
     folder.mkdir(exist_ok=True)
     with rc_context(STYLE | {"savefig.dpi": 100}):
-        for plate in (sled, paper, gauges, lip, lstf, gamma):
+        scatter(skill).savefig(folder / "scatter.png")
+        for plate in (paper, lip, lstf, gamma):
             plate(solutions).savefig(folder / f"{plate.__name__}.png")
 
 
@@ -29,23 +33,22 @@ def _legend(figure, axes):
     return figure
 
 
-def sled(solutions):
-    figure, panels = _panels(2, 7, 5, sharex="row", sharey=True)
-    hourly = duck.hourly_runs(solutions.data, *next(iter(duck.HOURLY.values())))
-    stations = zip(duck.sled(solutions.data), hourly, panels.T[::-1], strict=True)
-    for station, own_hour, column in stations:
-        runs = {"Run 1": duck.RUN_1, "Run 1, 0.35 m deeper": duck.DEEPER, "Its own hour": own_hour}
-        for name, axes in zip("uv", column, strict=True):
-            axes.axvline(0, color=GREY, linewidth=0.5)
-            axes.plot(station[f"{name}_measured"], station["height"], **DOTS)
-            for (label, run), colour in zip(runs.items(), COLOURS, strict=False):
-                at = solutions.at(run, station["x"][0], sigma=SIGMA)
-                axes.plot(at[name], (1 + SIGMA) * at["depth"], color=colour, label=label)
-            axes.set_xlabel(f"{name} (m/s)")
-            axes.locator_params("x", nbins=2)
-        column[0].set_title(f"x = {station['x'][0]:.0f} m")
-    figure.supylabel("Height above the bed (m)", fontsize="medium")
-    return _legend(figure, panels[0, 0])
+def scatter(skill):
+    """The model, with the site left out of its fit, against every measurement that counts."""
+    figure, panels = _panels(1, 3, 3.6)
+    sites = list(dict.fromkeys(s.site for s in skill.sets if s.is_fitted))
+    for axes, quantity in zip(panels, constants.TARGETS, strict=True):
+        axes.axline((0, 0), slope=1, color=GREY, linewidth=0.6)
+        for n, data_set in enumerate(skill.sets):
+            if data_set.is_fitted and quantity in skill.errors(LEFT_OUT, n):
+                model, measured = predictions.pairs(data_set, skill.values[LEFT_OUT, n])[quantity]
+                colour = SITE_COLOURS[sites.index(data_set.site)]
+                axes.plot(measured, model, ".", markersize=2.5, color=colour)
+        unit = "m" if quantity == HEIGHT else "m/s"
+        axes.set(title=f"{quantity.capitalize()} ({unit})", xlabel="Measured", ylabel="Model")
+    for site, colour in zip(sites, SITE_COLOURS, strict=True):
+        panels[0].plot([], [], "o", color=colour, label=site)
+    return _legend(figure, panels[0])
 
 
 def paper(solutions):
@@ -59,19 +62,6 @@ def paper(solutions):
         axes.axline((0.5, 0.5), slope=1, color=GREY, linewidth=0.6)
         axes.set(xlabel=f"The paper's error in {name}", ylabel="Ours")
     return figure
-
-
-def gauges(solutions):
-    figure, panels = _panels(1, 3, 3, sharey=True)
-    x, hours = np.arange(2.0, 400), duck.gauges(solutions.data)
-    for axes, station in zip(panels, (0, 3, 6), strict=True):
-        axes.plot(*(side[hours[station][0] < x[-1]] for side in hours[station]), **DOTS)
-        for (label, runs), colour in zip(duck.HOURLY.items(), COLOURS, strict=False):
-            run = duck.hourly_runs(solutions.data, *runs)[station]
-            axes.plot(x, solutions.at(run, x + duck.offset(run))["hrms"], color=colour, label=label)
-        axes.set(title=f"The hour of station {station + 1}", xlabel="x (m)", ylim=(0, 1.8))
-    panels[0].set_ylabel("Hrms (m)")
-    return _legend(figure, panels[0])
 
 
 def _across(solutions, column, x, measured, model):

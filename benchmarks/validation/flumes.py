@@ -35,24 +35,6 @@ LSTF = Run(
         "waves.coming_from": 80,
     },
 )
-_BOUNDARY_LAYER = {"drag.law": "grant-madsen"}
-_OTHER_LAWS = {
-    "No streaming": ("unstreamed", {"forcing.streaming_shape": "none"}),
-    "`mellor-yamada`": ("transported", {"mixing.closure": "mellor-yamada"}),
-    "`grant-madsen`": ("wave_layer", _BOUNDARY_LAYER),
-    "`grant-madsen`, fitted": (
-        "fitted",
-        _BOUNDARY_LAYER | {"drag.z0": 1e-4, "mixing.breaking_coefficient": 0.1},
-    ),
-}
-LIP_RUNS, LSTF_RUNS = (
-    {"**The defaults**": run}
-    | {label: run.changed(f"{run.name}_{end}", keys) for label, (end, keys) in _OTHER_LAWS.items()}
-    for run in (LIP, LSTF)
-)
-LIP_RUNS["The defaults, on the bed after 18 hours"] = LIP.changed(
-    "lip1b_18h", {"bed.file": "lip11d_1B/bed_profile_18h.csv"}
-)
 # The waves of test 1A, under the laws of Mellor (2021), sections 3 and 4.
 MELLOR = {
     "waves.hrms": 0.96 / sqrt(2),

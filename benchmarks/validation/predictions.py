@@ -23,19 +23,18 @@ def all_sets(data):
 
 @dataclass(frozen=True)
 class Settings:
-    """What differs from the defaults. `constants` are parameters of their laws, by key."""
+    """What differs from the defaults: `keys` of the case, and `constants` of their laws."""
 
-    version: int = 2
-    layers: int | None = None
+    keys: dict = field(default_factory=dict)
     constants: dict = field(default_factory=dict)
 
     def run(self, name, keys):
-        changes = {"version": self.version} | ({"mesh.layers": self.layers} if self.layers else {})
-        return Run(name, keys).changed(name, changes | dict.fromkeys(NEWER_KEYS * (self.version == 1)))
+        unknown = dict.fromkeys(NEWER_KEYS) if self.keys.get("version") == 1 else {}
+        return Run(name, keys).changed(name, self.keys | unknown)
 
 
 class Transect:
-    """The model of a series. Each record starts from its own last answer, or else the one before."""
+    """The model of a series. A record starts from its own last answer, or else the one before."""
 
     def __init__(self, series, data, settings):
         self._series, self._data, self._settings = series, data, settings
@@ -70,7 +69,7 @@ class Transect:
 
 
 def predict(data_set, data, settings, folder):
-    """The values at each of a set's gauges. A case on triangles is run into `folder`, as by a user."""
+    """The values at each of a set's gauges. A case on triangles is run into `folder`."""
     found = []
     for series in data_set.series:
         if series.keys["mesh.kind"] == "transect":
@@ -78,11 +77,13 @@ def predict(data_set, data, settings, folder):
             continue
         run, solutions = settings.run(folder.name, series.keys), Solutions(data, folder.parent)
         try:
-            solutions.solve([run], reuse=True)
+            solutions.solve([run])
         except RuntimeError:
             found += [gauges.values * np.nan for gauges in series.gauges]
         else:
-            found += [gauges.modelled(_Stored(partial(solutions.at, run))) for gauges in series.gauges]
+            found += [
+                gauges.modelled(_Stored(partial(solutions.at, run))) for gauges in series.gauges
+            ]
     return found
 
 
@@ -106,15 +107,10 @@ def errors(data_set, values):
 
 
 def shares(sets, quantity):
-    """Each set's weight in the mean of a quantity: the sites count alike, and so do a site's sets."""
+    """Each set's weight in the mean of a quantity: sites count alike, as do a site's sets."""
     counted = [s.is_fitted and any(g.quantity == quantity for g in s.gauges) for s in sets]
     sites = [s.site for s, counts in zip(sets, counted, strict=True) if counts]
     return [
         counts and 1 / (len({*sites}) * sites.count(s.site))
         for s, counts in zip(sets, counted, strict=True)
     ]
-
-
-def rise(data_set, values):
-    """The set-up from the outermost gauge to the innermost, in the model and as measured, m."""
-    return [side[-1] for side in pairs(data_set, values)["set-up"]]

@@ -65,9 +65,11 @@ def roller(waves: Reader, version: int) -> Roller:
 def closure(table: Reader, version: int) -> Any:
     """The vertical mixing of `[mixing]`."""
     built = table.choose()
-    if version > 1 and not _gives(table, ["closure", *keys_of(DEFAULT_MIXING)]):
-        table.resolved |= vars(DEFAULT_MIXING)
-        return DEFAULT_MIXING
+    of_release = [key for key in keys_of(DEFAULT_MIXING) if key != "wall_height"]
+    if version > 1 and not _gives(table, ["closure", *of_release]):
+        given = {"wall_height": built.wall_height} if "wall_height" in table else {}
+        built = replace(DEFAULT_MIXING, **given)
+        table.resolved |= vars(built)
     return built
 
 
