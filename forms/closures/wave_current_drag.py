@@ -8,7 +8,7 @@ from ufl.core.expr import Expr
 
 from wavecurrent.base.checks import check_choice
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.parameters import LEAST, SPAN, Coefficient, coefficient, is_word
+from wavecurrent.base.parameters import LEAST, PARAMETERS, SPAN, Coefficient, coefficient, is_word
 from wavecurrent.forms.closures.drag import LEAST_HEIGHT_RATIO, DragLaw
 from wavecurrent.forms.closures.kpp import BED_STIRRING
 from wavecurrent.forms.closures.mixing import MOLECULAR
@@ -21,6 +21,7 @@ from wavecurrent.forms.waves.wave_friction import wave_stress
 BY_BED = "bed"
 SURFACES = ("sand", "smooth")
 GRAIN_SIZE = 2e-4  # m, unless one is given
+COARSEST = PARAMETERS["bed.grain_size"].high
 SUBMERGED_WEIGHT = 1.65  # of quartz, over that of the water
 # Nikuradse's roughness in grain sizes: of a flat bed, of the ripples of van Rijn (2007) where waves
 # leave them be, and of the forms that short waves raise.
@@ -46,6 +47,9 @@ class WaveCurrentDrag(DragLaw):
     surface: str = field(default=SURFACES[0], metadata={"of_table": False})
 
     def __post_init__(self) -> None:
+        if isinstance(self.grain_size, Real) and float(self.grain_size) > COARSEST:
+            problem = f"grain_size is in m, and at most {COARSEST}; 0.2 mm is 0.0002"
+            raise InputError(problem, "grain_size")
         super().__post_init__()
         check_choice("surface", self.surface, SURFACES)
         if self.surface == "smooth" and self.grain_size is not None:

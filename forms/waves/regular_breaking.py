@@ -13,8 +13,9 @@ from wavecurrent.forms.core.waves import WaveField
 
 STABLE = 0.4  # the height over the depth, at which a broken wave heals
 ONSET = 0.1  # breaking sets in within this share of gamma, on either side of it
-FULL_ROLLER = 0.05  # of the waves' energy: with such a roller, they are wholly broken
-SLOPE_GAIN = 8.0  # the paper's best decays are 0.1, 0.115 and 0.275, on 1:80, 1:65 and 1:30
+# The roller's energy over the waves', from which they stay partly broken, and wholly.
+LEAST_ROLLER, FULL_ROLLER = 0.08, 0.2
+SLOPE_GAIN = 8.0  # the decay over the slope
 STEEP = 0.05  # beyond this slope, the decay levels off
 ROUNDING = 0.05  # of the corners of the law
 
@@ -25,7 +26,7 @@ class Dally:
 
     They break where their height reaches `gamma` times the depth. While they carry a roller, they
     then lose a share of their excess over a stable wave's energy in each depth of travel. That
-    share is `decay` on a flat bed, and rises with the slope as it does in the paper's own fits.
+    share is `decay` on a flat bed, and rises with the slope.
     """
 
     gamma: Coefficient = coefficient("waves.breaking.gamma", 0.78)
@@ -39,9 +40,8 @@ class Dally:
         ratio = waves.hrms / waves.depth
         past = ratio / grid.parameter("waves.breaking.gamma", self.gamma) - 1
         rolling = _upwave(grid, waves, waves.roller_energy / (GRAVITY * waves.hrms**2 / 8))
-        whole = (1 - smooth.step(0.5 + past / (2 * ONSET))) * (
-            1 - smooth.step(rolling / FULL_ROLLER)
-        )
+        rolling = (rolling - LEAST_ROLLER) / (FULL_ROLLER - LEAST_ROLLER)
+        whole = (1 - smooth.step(0.5 + past / (2 * ONSET))) * (1 - smooth.step(rolling))
         excess = waves.energy * smooth.ramp(1 - (STABLE / ratio) ** 2, ROUNDING)
         least = grid.parameter("waves.breaking.decay", self.decay)
         upslope = smooth.ceiling(-dot(waves.direction, grid.gradient(waves.depth)), STEEP)

@@ -16,7 +16,8 @@ from wavecurrent.output.fit_files import map_file
 from wavecurrent.setup.wind import Wind
 
 _STRESS = ("stress_x", "stress_y")  # the parts of wind.stress
-_ALWAYS = ("bed", "water.coriolis", *(f"wind.{key}" for key in ("speed", "coming_from", *_STRESS)))
+_WIND = tuple(f"wind.{key}" for key in ("speed", "coming_from", *_STRESS))
+_ALWAYS = ("bed", "bed.grain_size", "water.coriolis", *_WIND)
 _WAVE_NUMBERS = tuple(f"waves.{key}" for key in (*SEA_STATE, "spread"))
 
 

@@ -8,32 +8,37 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from wavecurrent.base.parameters import Coefficient, is_word
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.parameters import Coefficient, is_word, is_zero
 from wavecurrent.case import sections
 from wavecurrent.case.reader import Reader
 from wavecurrent.case.schema import GIVEN_WAVES, keys_of
 from wavecurrent.forms.closures.kpp import DEFAULT_MIXING
 from wavecurrent.forms.closures.lateral import DEFAULT_LATERAL, Smagorinsky
-from wavecurrent.forms.closures.wave_current_drag import BY_BED, GRAIN_SIZE, WaveCurrentDrag
+from wavecurrent.forms.closures.wave_current_drag import BY_BED, WaveCurrentDrag
 from wavecurrent.forms.waves.roller import DEFAULT_ROLLER, Roller
 
 OF_BED = ("grain_size", "surface")
+OF_KPP = [key for key in keys_of(DEFAULT_MIXING) if key != "wall_height"]  # of earlier releases
 
 
 def drag(table: Reader, bed: Reader, version: int) -> Any:
     """The law of `[drag]`, with what `[bed]` says of the roughness."""
     surface = bed.build(sections.BedSurface)
-    is_new = version > 1 or _gives(bed, OF_BED)
-    is_new = (is_new and table.given.keys() <= {"reference_height"}) or "layer_scale" in table
-    law = table.choose("wave-current" if is_new or table.given.get("z0") == BY_BED else None)
-    if not (isinstance(law, WaveCurrentDrag) and is_word(law.z0, BY_BED)):
-        for key in OF_BED:
+    for key in OF_BED:
+        if key not in bed:  # so that a resolved case can be given another roughness
             del bed.resolved[key]
-        return law
-    if surface.surface != "smooth" and surface.grain_size is None:
-        bed.resolved["grain_size"] = GRAIN_SIZE
-    with bed.keyed():
+    is_new = (version > 1 or _gives(bed, OF_BED)) and table.given.keys() <= {"reference_height"}
+    by_bed = table.given.get("z0") == BY_BED
+    if by_bed and table.given.get("law", "wave-current") != "wave-current":
+        problem = f'z0 = "{BY_BED}" needs law = "wave-current"; give a length, such as 0.001'
+        raise InputError(problem, "drag.z0")
+    law = table.choose("wave-current" if is_new or by_bed or "layer_scale" in table else None)
+    if isinstance(law, WaveCurrentDrag) and is_word(law.z0, BY_BED):
         return replace(law, **vars(surface))
+    for key in OF_BED:
+        bed.resolved.pop(key, None)
+    return law
 
 
 def breaking(waves: Reader, version: int) -> Any:
@@ -65,8 +70,7 @@ def roller(waves: Reader, version: int) -> Roller:
 def closure(table: Reader, version: int) -> Any:
     """The vertical mixing of `[mixing]`."""
     built = table.choose()
-    of_release = [key for key in keys_of(DEFAULT_MIXING) if key != "wall_height"]
-    if version > 1 and not _gives(table, ["closure", *of_release]):
+    if version > 1 and not _gives(table, ["closure", *OF_KPP]):
         given = {"wall_height": built.wall_height} if "wall_height" in table else {}
         built = replace(DEFAULT_MIXING, **given)
         table.resolved |= vars(built)
@@ -104,6 +108,12 @@ def notes(case: Reader) -> list[str]:
         if has_default and table.given and "law" not in table and law not in (default, "dally"):
             given = f"{key}.{next(iter(table.given))}"
             found.append(f'{given} with no law means "{law}"; law = "{default}" is the default')
+    mixing, rolling = case["mixing"], case["waves"]["roller"]
+    if "closure" not in mixing and (given := [key for key in OF_KPP if key in mixing]):
+        found.append(f"mixing.{given[0]} leaves KPP's other keys at the paper's values")
+    has_roller = waves.get("model") not in GIVEN_WAVES and not is_zero(rolling.resolved["fraction"])
+    if has_roller and rolling.given and "sin_beta" not in rolling:
+        found.append('waves.roller.fraction leaves sin_beta at 0.1; "steepness" is the default')
     return found
 
 

@@ -131,6 +131,8 @@ class DirectionalWaves(_Incident):
         notes, least = super().check_on(domain, wet), 180 / (self.directions or 1)
         if self._spreads[0] < least:
             notes.append(f"{self.directions} directions widen the spread to {least:.3g} degrees")
+        if self.regular and self.spread == SPREAD:
+            notes.append(f"regular waves are spread by {SPREAD:g} degrees; waves.spread sets that")
         if self.spread and self.records and "spread" in self.records.columns:
             notes.append(f"waves.spread stands in place of the spread in {self.key}")
         return notes
