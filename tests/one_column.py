@@ -36,6 +36,7 @@ class Layer:
 
     def __init__(self, lower=0.0, upper=1.0, size=1.0):
         self.lower, self.upper, self.size = wrap(lower), wrap(upper), wrap(size)
+        self.middle = wrap((lower + upper) / 2)
         self.lowest = wrap((upper - lower) / 2)
         self.at_bed = wrap((lower == 0) / (upper - lower))
         self.at_surface = wrap((upper == 1) / (upper - lower))

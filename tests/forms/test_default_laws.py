@@ -160,10 +160,8 @@ def test_what_is_left_of_a_bars_roller_does_not_break_healed_waves():
 def test_regular_waves_break_on_irregular_triangles_as_on_a_transect():
     waves = wc.PeakWaves(hrms=1.0, period=8, coming_from=260, regular=True)
     meshes = coast.by_gmsh(6, 36), wc.transect(x=(0, coast.WIDTH), spacing=1)
-    fine, line = (
-        wc.Model(mesh, bed=coast.barred_bed, layers=1, waves=waves).solve_steady(check_stability=False)
-        for mesh in meshes
-    )
+    models = (wc.Model(mesh, bed=coast.barred_bed, layers=1, waves=waves) for mesh in meshes)
+    fine, line = (model.solve_steady(check_stability=False) for model in models)
     expected = np.interp(fine.centres[:, 0], *sorted_by_x(line, "hrms"))
     assert np.linalg.norm(fine["hrms"] - expected) < 0.05 * np.linalg.norm(expected)
 
