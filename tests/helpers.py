@@ -57,6 +57,9 @@ def mass(result, name):
     return (areas(result.mesh) * result["depth"]) @ result[name] @ np.diff(result.sigma)
 
 
+# Laws by name, for tests of the numerics, whose flows should not move with the defaults.
+SOULSBY = {"drag": wc.SoulsbyDrag(), "mixing": wc.KPP(bed_stirring=0.015)}
+BORES = {"breaking": wc.BattjesJanssen(), "roller": wc.Roller()}
 CLOSED = {"west": wc.Wall(), "east": wc.Wall()}
 INVISCID = {"drag": wc.LinearDrag(rate=0), "mixing": wc.ConstantMixing(viscosity=0), "lateral": 0}
 FORMULATIONS = [

@@ -83,7 +83,8 @@ def test_the_resolved_case_resolves_to_itself_from_another_folder(load, tmp_path
     assert again.resolved == case.resolved
     assert again.arguments["waves"] == case.arguments["waves"]
     assert [term.__name__ for term in again.arguments["extra"]] == ["push"]
-    assert tomllib.loads(case.resolved)["waves"]["roller"] == {"fraction": 1, "sin_beta": 0.1}
+    roller = tomllib.loads(case.resolved)["waves"]["roller"]
+    assert roller == {"fraction": 1, "sin_beta": "steepness"}
 
 
 def test_setting_a_choice_drops_the_keys_of_the_old_one(load):

@@ -16,7 +16,7 @@ from test_commands import BEACH, command, folder, summary  # noqa: F401
 from wavecurrent.cli import main
 
 FINE = BEACH.replace("spacing = 10", "spacing = 5")
-GUESS = f"{FINE}[waves.breaking]\ngamma = 0.75\n"
+GUESS = f"{FINE}[waves.breaking]\ngamma = 0.75\n[drag]\nz0 = 0.001\n"
 TRUTH = {"drag.z0": 0.003, "waves.breaking.gamma": 0.62}
 VARY = f"--vary {','.join(TRUTH)}"
 MEASURED = ("hrms", "vbar")

@@ -72,16 +72,18 @@ def test_the_page_has_the_table():
 
 def test_every_number_of_a_law_is_in_the_table_under_its_case_key():
     found = set()
-    for name in "drag mixing forcing waves.breaking waves.roller water tracers.*".split():
+    for name in "bed drag mixing forcing waves.breaking waves.roller water tracers.*".split():
         section = SECTIONS[name]
         for item in (
             f for c in (*section.parts, *section.options.values()) if c for f in fields(c)
         ):
             key = f"{name.replace('*', 'NAME')}.{item.name}"
+            if not item.metadata.get("of_table", True):  # the law is given it by another table
+                continue
             if "key" in item.metadata:
                 assert item.metadata["key"] == key
                 found.add(key)
-            elif name not in ("water", "tracers.*"):
+            elif name not in ("bed", "water", "tracers.*") and key != "drag.reference_height":
                 assert not isinstance(item.default, float), key
     assert found == set(PARAMETERS)
 
@@ -322,6 +324,7 @@ CHOICES = {
     "drag.rate": "drag.law=linear",
     "drag.cd": "drag.law=quadratic",
     "waves.breaking.b": "waves.breaking.law=thornton-guza",
+    "waves.breaking.decay": "waves.regular=true",
     "forcing.surface_fraction": "forcing.formulation=mellor-2021",
     "mixing.velocity": "mixing.closure=parabolic",
     "mixing.viscosity": "mixing.closure=constant",

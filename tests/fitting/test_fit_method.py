@@ -21,7 +21,7 @@ X = np.arange(105.0, 335, 10)
 def beach(bed=barred_bed, hrms=1.0, level=0.0, **options):
     waves = wc.PeakWaves(hrms=hrms, period=8, coming_from=255)
     water = wc.Water(level=level, min_depth=0.05)
-    mesh = wc.transect(x=(0, 380), spacing=10)
+    mesh, options = wc.transect(x=(0, 380), spacing=10), {"drag": wc.SoulsbyDrag()} | options
     return wc.Model(mesh, bed=bed, layers=6, water=water, waves=waves, **options)
 
 
@@ -115,6 +115,12 @@ def test_several_sea_states_share_their_coefficients(tmp_path):
     assert fit.result.probe(X)["vbar"] == pytest.approx(parts[0][1], abs=1e-4)
     with pytest.raises(wc.InputError, match=r"a\.csv gives it"):
         wc.fit(beach(), wc.Misfit(path), ["water.level"])
+
+
+def test_the_default_drag_gives_back_its_grain_size(tmp_path):
+    misfit = measured(tmp_path / "a.csv", beach(drag=wc.WaveCurrentDrag(grain_size=4e-4)))
+    fit = wc.fit(beach(drag=wc.WaveCurrentDrag()), misfit, ["bed.grain_size"])
+    assert fit.values["bed.grain_size"].value == pytest.approx(4e-4, rel=1e-3)
 
 
 def test_gamma_is_fitted_as_one_number_even_where_its_law_is_better(tmp_path):

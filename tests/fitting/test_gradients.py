@@ -192,6 +192,7 @@ def test_a_run_in_time_and_a_faulty_misfit_are_refused():
 
 def test_a_value_that_is_refused_changes_nothing():
     model = beach({"bed": 0.0})
+    z0 = model.value_of("drag.z0")
     for values, words in (
         ({"drag.z0": 0.01, "waves.period": -1}, "period"),
         ({"drag.z0": 0.01, "waves.coming_from": 90}, "head out to sea"),
@@ -200,7 +201,7 @@ def test_a_value_that_is_refused_changes_nothing():
     ):
         with pytest.raises(wc.InputError, match=words):
             model.set_values(values)
-    assert (model.value_of("drag.z0"), model.value_of("waves.coming_from")) == (0.001, 255)
+    assert (model.value_of("drag.z0"), model.value_of("waves.coming_from")) == (z0, 255)
 
 
 SCRIPT = """

@@ -23,17 +23,25 @@ def test_duck_needs_a_roller_and_shallow_breaking_and_waves(coarse):
         assert all(e > errors[name] + 0.1 for name, e in duck.current_errors(coarse, run).items())
 
 
-def test_lip_1b(coarse):
-    coarse.solve([flumes.LIP])
-    errors = flumes.lip_errors(coarse)
+def test_lip_1b_under_version_1(coarse):
+    coarse.solve([run := flumes.LIP.changed("lip", {"version": 1})])
+    errors = flumes.lip_errors(coarse, run)
     assert errors["Hrms"] < 0.067 and errors["undertow"] < 0.45
 
 
-def test_lstf(coarse):
-    coarse.solve([flumes.LSTF])
-    errors = flumes.lstf_errors(coarse)
+def test_lstf_under_version_1(coarse):
+    coarse.solve([run := flumes.LSTF.changed("lstf", {"version": 1})])
+    errors = flumes.lstf_errors(coarse, run)
     assert errors["Hrms"] < 0.1 and errors["longshore"] < 0.35 and errors["undertow"] < 0.3
     assert errors["longshore, inner 7"] < 0.2
+
+
+def test_the_two_flumes_under_the_defaults(coarse):
+    """LIP's heights here take in the long waves, which the default breaking leaves out."""
+    coarse.solve([flumes.LIP, flumes.LSTF])
+    lip, lstf = flumes.lip_errors(coarse), flumes.lstf_errors(coarse)
+    assert lip["Hrms"] < 0.13 and lip["undertow"] < 0.45
+    assert lstf["Hrms"] < 0.1 and lstf["longshore"] < 0.35 and lstf["undertow"] < 0.3
 
 
 def predicted(shared, folder, **keys):

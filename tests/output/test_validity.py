@@ -8,7 +8,7 @@ import firedrake as fd
 import numpy as np
 import pytest
 from analytic_results import make_result
-from helpers import last, launched
+from helpers import BORES, SOULSBY, last, launched
 from test_commands import BEACH, command, folder, summary  # noqa: F401
 
 import wavecurrent as wc
@@ -156,9 +156,9 @@ def test_two_ranks_warn_as_one_does():
 
 def boxed_beach(coming_from, **options):
     mesh = wc.rectangle(x=(0, 200), y=(0, 200), spacing=14)
-    waves = wc.PeakWaves(hrms=0.7, period=8, coming_from=coming_from)
+    waves = wc.PeakWaves(hrms=0.7, period=8, coming_from=coming_from, **BORES)
     bed = wc.bed_profile([[0, -4], [200, -0.5]])
-    return wc.Model(mesh, bed=bed, layers=1, waves=waves, lateral=1, **options)
+    return wc.Model(mesh, bed=bed, layers=1, waves=waves, lateral=1, **SOULSBY | options)
 
 
 def of_walls(result):

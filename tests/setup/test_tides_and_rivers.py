@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 import pytest
-from helpers import G, last
+from helpers import BORES, SOULSBY, G, last
 from pytest import approx
 from thacker import sloshed
 
@@ -90,8 +90,8 @@ def test_dated_series_share_one_clock(tmp_path):
 @pytest.mark.parametrize("kind", [wc.PeakWaves, wc.DirectionalWaves])
 def test_waves_follow_their_series(kind):
     def model(**sea):
-        mesh = wc.transect(x=(0, 320), spacing=8)
-        return wc.Model(mesh, bed=lambda x, y: x / 50 - 6, layers=1, waves=kind(**sea))
+        mesh, waves = wc.transect(x=(0, 320), spacing=8), kind(**sea, **BORES)
+        return wc.Model(mesh, bed=lambda x, y: x / 50 - 6, layers=1, waves=waves, **SOULSBY)
 
     columns = {"hrms": [1.2, 0.6, 0.6], "period": [9, 6, 6], "coming_from": [280, 255, 255]}
     changing = model(series=wc.Series([0, 600, 9000], columns))

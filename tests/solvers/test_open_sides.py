@@ -6,7 +6,7 @@ import h5py
 import numpy as np
 import pytest
 import straight_coast as coast
-from helpers import last, launched, mass
+from helpers import BORES, SOULSBY, last, launched, mass
 from ufl import as_vector
 
 import wavecurrent as wc
@@ -46,9 +46,14 @@ def test_a_side_may_cross_the_coast_at_a_slant(shelf):
     mesh = wc.rectangle(x=(0, 410), y=(0, LENGTH), spacing=10)
     settings = {"bed": lambda x, y: profile(cos * x + sin * y), "boundaries": {}, "sides": "open"}
     speed = 0 if shelf else 10  # a level sea edge resists the wind's current
-    winds = [{"wind": wc.Wind.from_speed(speed, bearing)} for bearing in (165, 180)]
-    result = coast.beach(mesh, 4, 235, **settings, **winds[0]).solve_steady(check_stability=False)
-    transect = coast.fine_transect(4, bed=profile, **winds[1])
+    slanted, square = (
+        SOULSBY
+        | {"wind": wc.Wind.from_speed(speed, 180 - turn)}
+        | {"waves": wc.PeakWaves(hrms=1, period=8, coming_from=250 - turn, **BORES)}
+        for turn in (15, 0)
+    )
+    result = coast.beach(mesh, 4, **settings, **slanted).solve_steady(check_stability=False)
+    transect = coast.fine_transect(4, bed=profile, **square)
     exact = np.interp(result.centres @ [cos, sin], transect.centres[:, 0], transect["vbar"])
     miss = (cos * result["vbar"] - sin * result["ubar"] - exact)[result["depth"] > 0.3]
     assert np.linalg.norm(miss) < 0.05 * np.linalg.norm(exact)

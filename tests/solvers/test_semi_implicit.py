@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import areas, last, launched, mass, rms
+from helpers import BORES, SOULSBY, areas, last, launched, mass, rms
 from pytest import approx
 from straight_coast import moved_nodes
 
@@ -29,7 +29,7 @@ def flat_bed(x, y):
 def tidal_flat(**more):
     mesh = wc.rectangle(x=(0, 3000), y=(0, 1000), spacing=100)
     sea = wc.Open(tide=[wc.Tide(amplitude=1.5, period=TIDE, phase=90)])
-    return wc.Model(mesh, bed=flat_bed, layers=3, boundaries={"west": sea}, **more)
+    return wc.Model(mesh, bed=flat_bed, layers=3, boundaries={"west": sea}, **SOULSBY | more)
 
 
 def rip_channel(every=None, **sea):
@@ -37,9 +37,10 @@ def rip_channel(every=None, **sea):
         bar = np.exp(-(((x - 180) / 25) ** 2)) * (1 - 0.6 * np.exp(-(((y - 60) / 30) ** 2)))
         return x / 50 - 6 + bar
 
-    waves = wc.PeakWaves(**(sea or {"hrms": 1, "period": 8, "coming_from": 265}), every=every)
+    sea = sea or {"hrms": 1, "period": 8, "coming_from": 265}
+    waves = wc.PeakWaves(**sea, **BORES, every=every)
     laws = {"waves": waves, "lateral": 0.5, "boundaries": {"sea": wc.Open(box=(-1, -1, 1, 121))}}
-    return wc.Model(moved_nodes(20, 120), bed=bed, layers=3, **laws)
+    return wc.Model(moved_nodes(20, 120), bed=bed, layers=3, **SOULSBY | laws)
 
 
 def apart(one, other, names=("u", "v")):
