@@ -109,8 +109,8 @@ def notes(case: Reader) -> list[str]:
             given = f"{key}.{next(iter(table.given))}"
             found.append(f'{given} with no law means "{law}"; law = "{default}" is the default')
     mixing, rolling = case["mixing"], case["waves"]["roller"]
-    if "closure" not in mixing and (given := [key for key in OF_KPP if key in mixing]):
-        found.append(f"mixing.{given[0]} leaves KPP's other keys at the paper's values")
+    if "closure" not in mixing and (of_kpp := [key for key in OF_KPP if key in mixing]):
+        found.append(f"mixing.{of_kpp[0]} leaves KPP's other keys at the paper's values")
     has_roller = waves.get("model") not in GIVEN_WAVES and not is_zero(rolling.resolved["fraction"])
     if has_roller and rolling.given and "sin_beta" not in rolling:
         found.append('waves.roller.fraction leaves sin_beta at 0.1; "steepness" is the default')
