@@ -8,6 +8,7 @@ import numpy as np
 from validation import constants, predictions
 from validation.predictions import Settings
 from validation.records import HEIGHT, LONGSHORE, QUANTITIES, SET_UP, UNDERTOW
+from validation.solving import error
 
 LEFT_OUT, DEFAULTS, RELEASE = KINDS = "site left out", "defaults", "release 0.1"
 # Pairs of runs that should agree, and the records of each series on which they are compared.
@@ -50,8 +51,14 @@ class Skill:
                 self.values[LEFT_OUT, n] = self.values[DEFAULTS, n]
 
     def errors(self, kind, n):
-        values = self.values.get((kind, n))
-        return {} if values is None else predictions.errors(self.sets[n], values)
+        """Those of release 0.1 leave out the records for which it has no steady state."""
+        if (values := self.values.get((kind, n))) is None:
+            return {}
+        found = {}
+        for quantity, (model, measured) in predictions.pairs(self.sets[n], values).items():
+            kept = np.isfinite(model) | (kind != RELEASE)
+            found[quantity] = error(model[kept], measured[kept])
+        return found
 
     def mean(self, kind, quantity):
         shares = enumerate(predictions.shares(self.sets, quantity))
@@ -66,7 +73,9 @@ class Skill:
         for n, data_set in enumerate(self.sets):
             errors = [self.errors(kind, n) for kind in KINDS]
             cells = [cell([e.get(q) for e in errors]) if q in errors[1] else "" for q in QUANTITIES]
-            rows.append([data_set.label + ("" if data_set.is_fitted else " †"), *cells])
+            marks = "" if data_set.is_fitted else " †"
+            marks += " ‡" if np.isnan(np.concatenate(self.values[RELEASE, n])).any() else ""
+            rows.append([data_set.label + marks, *cells])
         means = [
             " / ".join(f"{self.mean(kind, q):.3f}" for kind in KINDS)
             if q in constants.TARGETS

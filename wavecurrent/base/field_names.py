@@ -20,6 +20,8 @@ class Field(NamedTuple):
     bounded: bool = False  # a property of the water: interpolation keeps to its cells' range
 
 
+ROUGHNESS = "roughness_length"
+
 # QGIS reads meaning into long names. It joins the two that end in ", x-component" and
 # ", y-component" into a vector, and takes any with the word "direction" for half of a vector.
 FIELDS = {
@@ -56,6 +58,7 @@ FIELDS = {
     "vbar_stokes": Field("m s-1", "depth-mean Stokes drift, y-component", probed=True),
     "bed_stress_x": Field("Pa", "bed stress, x-component"),
     "bed_stress_y": Field("Pa", "bed stress, y-component"),
+    ROUGHNESS: Field("m", "roughness length of the bed", signed=False),
     "u": Field("m s-1", "Eulerian current, x-component", "sea_water_x_velocity", probed=True),
     "v": Field("m s-1", "Eulerian current, y-component", "sea_water_y_velocity", probed=True),
     "w": Field("m s-1", "Eulerian current, upward", "upward_sea_water_velocity", probed=True),

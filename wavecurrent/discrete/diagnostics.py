@@ -7,9 +7,11 @@ import ufl
 from ufl.core.expr import Expr
 
 from wavecurrent.base.arrays import Array
+from wavecurrent.base.field_names import ROUGHNESS
 from wavecurrent.discrete.budget import MomentumBudget, ScalarBudgets
 from wavecurrent.discrete.equations import Equations
 from wavecurrent.discrete.updates import run
+from wavecurrent.forms.closures.wave_current_drag import WaveCurrentDrag
 from wavecurrent.forms.core.constants import GRAVITY
 from wavecurrent.forms.flow import continuity
 
@@ -43,6 +45,8 @@ class Diagnostics:
             (("bed_stress_x", "bed_stress_y"), density * state.bed_stress),
         ):
             by_column.update(zip(names, vector, strict=True))
+        if isinstance(equations.physics.drag, WaveCurrentDrag):
+            by_column[ROUGHNESS] = state.z0
         if equations.physics.waves:
             heading = ufl.atan2(waves.direction[0], waves.direction[1] + 1e-30)
             by_column["wave_direction"] = 180 + heading * 180 / pi

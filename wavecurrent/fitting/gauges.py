@@ -17,6 +17,7 @@ from wavecurrent.fitting.variables import BED, LEVEL, Variables
 from wavecurrent.meshes.projection import projection_of
 from wavecurrent.output.interpolation import stencil
 from wavecurrent.output.layout import Layout, on_root
+from wavecurrent.output.log_profile import is_logarithmic, log_weights
 from wavecurrent.output.measurements import read_measurements
 from wavecurrent.output.sampling import VERTICAL
 
@@ -47,6 +48,7 @@ class Gauges:
             else grid.diagnose(by_column[name])
             for name in data.values
         }
+        self._by_column = set(by_column)
         self._layered = data.values.keys() & in_layers.keys()
         state = self._system.equations.state
         self._depth, self._eta = state.stored_water, state.eta
@@ -164,7 +166,7 @@ class Gauges:
         weights = self._stencil(grid.read(self._depth), data.horizontal[own])[0]
         depth, eta = (total(weights @ grid.read(field)) for field in (self._depth, self._eta))
         level, by_depth, by_eta = self._levels(own, depth, eta)
-        in_column, rise = _in_column(grid.levels - 1, level)
+        sigma = grid.levels - 1
 
         rows = {name: np.searchsorted(own, found) for name, found in self.rows(sea_state).items()}
         count, first = sum(map(len, rows.values())), 0
@@ -173,6 +175,8 @@ class Gauges:
             field, near = self._fields[name], weights[at]
             found, parts = total(near @ grid.read(field)), [(field, near)]
             if name in self._layered:
+                is_log = is_logarithmic(name, self._by_column, sigma)
+                in_column, rise = (log_weights if is_log else _in_column)(sigma, level)
                 shear, found = (found * rise[at]).sum(axis=1), (found * in_column[at]).sum(axis=1)
                 spread = kron(near, np.ones((1, grid.layers)), "csr").tocoo()
                 spread.data = spread.data * in_column[at][spread.row, spread.col % grid.layers]

@@ -13,6 +13,7 @@ from wavecurrent.base.field_names import FIELDS, Field
 from wavecurrent.base.result_data import ResultData
 from wavecurrent.output.interpolation import in_column, in_water, stencil
 from wavecurrent.output.layout import Layout, on_root
+from wavecurrent.output.log_profile import is_logarithmic, log_weights
 
 VERTICAL = ("z", "height", "sigma")
 
@@ -40,7 +41,10 @@ def sample(
         level = (position["z"] - found["eta"]) / found["depth"]
     if level is not None:
         for name in filter(layered.get, names):
-            found[name] = in_column(sigma, columns(name), level, fields[name].bounded)
+            if is_logarithmic(name, fields, sigma):
+                found[name] = (log_weights(sigma, level)[0] * columns(name)).sum(axis=1)
+            else:
+                found[name] = in_column(sigma, columns(name), level, fields[name].bounded)
         found = {name: np.where(in_water(level), found[name], np.nan) for name in found}
     return {
         name: found[name] if fields[name].signed else np.maximum(found[name], 0.0)
