@@ -19,6 +19,7 @@ def main():
     parser.add_argument("--reuse", action="store_true", help="keep the runs that are in OUT")
     parser.add_argument("--processes", type=int, default=min(os.cpu_count() or 1, 8))
     options = parser.parse_args()
+    os.environ.setdefault("PETSC_OPTIONS", "-options_left 0")  # or it takes our flags for its own
     how = {"reuse": options.reuse, "processes": options.processes}
     try:
         predictions.all_sets(options.data)
