@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from helpers import BORES, SOULSBY
 from hidden_beds import write_table
 from straight_coast import barred_bed
 
@@ -19,9 +20,9 @@ X = np.arange(105.0, 335, 10)
 
 
 def beach(bed=barred_bed, hrms=1.0, level=0.0, **options):
-    waves = wc.PeakWaves(hrms=hrms, period=8, coming_from=255)
+    waves = wc.PeakWaves(hrms=hrms, period=8, coming_from=255, **BORES)
     water = wc.Water(level=level, min_depth=0.05)
-    mesh, options = wc.transect(x=(0, 380), spacing=10), {"drag": wc.SoulsbyDrag()} | options
+    mesh, options = wc.transect(x=(0, 380), spacing=10), SOULSBY | options
     return wc.Model(mesh, bed=bed, layers=6, water=water, waves=waves, **options)
 
 

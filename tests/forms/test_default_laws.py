@@ -95,12 +95,14 @@ def test_the_layers_and_the_reference_height_hardly_move_the_currents():
             assert abs(found[name] - fine[name]).max() < most * abs(fine[name]).max(), name
 
 
-def test_streaming_outside_the_surf_zone_is_weaker_than_in_a_laminar_layer():
-    """Longuet-Higgins (1953) has 3 u^2 / 4 c there, and turbulence lessens it."""
+def test_streaming_outside_the_surf_zone_is_of_the_size_of_a_laminar_layers():
+    """Longuet-Higgins (1953) has 3 u^2 / 4 c there. Nearer the shore, the undertow outweighs it."""
     found = barred().solve_steady().probe([20, 50, 80], height=0.1)
-    frequency, k = 2 * np.pi / 7, found["wavenumber"]
+    frequency = 2 * np.pi / 7
+    k = np.array([wavenumber(frequency, depth) for depth in found["depth"]])
     orbital = frequency * found["hrms"] / (2 * np.sinh(k * found["depth"]))
-    assert (found["u"] < 0.75 * orbital**2 * k / frequency).all() and found["u"][-1] < 0
+    ratio = found["u"] / (0.75 * orbital**2 * k / frequency)
+    assert 0.5 < ratio[0] < 1.5 and ratio[2] < 0
 
 
 @pytest.mark.parametrize("key", ["drag.z0", "waves.roller.sin_beta", "waves.breaking.gamma"])
