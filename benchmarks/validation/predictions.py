@@ -1,4 +1,4 @@
-"""What the model has at the gauges of a set, and how far that is from what was measured."""
+"""What the model has at the gauges of a set, beside what was measured there."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,7 +10,7 @@ import numpy as np
 
 from validation import field_sets, laboratory_sets
 from validation.records import QUANTITIES
-from validation.solving import Run, Solutions, error
+from validation.solving import Run, Solutions
 from wavecurrent import SolveError
 from wavecurrent.case.load import load_case
 
@@ -100,10 +100,6 @@ def pairs(data_set, values):
         if own := [(model, g.values) for model, g in both if g.quantity == quantity]:
             found[quantity] = tuple(np.concatenate(side) for side in zip(*own, strict=True))
     return found
-
-
-def errors(data_set, values):
-    return {quantity: error(*pair) for quantity, pair in pairs(data_set, values).items()}
 
 
 def shares(sets, quantity):
