@@ -81,6 +81,9 @@ class Grid(Protocol):
     def varying_by_layer(self, values: Callable[[float], Array]) -> Expr:
         """A cell value that follows the time, from an array with a number for each layer."""
 
+    def varying_in_cells(self, values: Callable[[float], Array]) -> Expr:
+        """A cell value that follows the time, from an array like that of `given`."""
+
     def given(self, values: Array) -> Expr:
         """A cell value, from an array with a row for each column and a number for each layer."""
 

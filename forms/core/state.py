@@ -63,6 +63,8 @@ class State:
     coriolis: Expr
     surface_slope: Expr | None  # the large-scale one, which is not in `eta`
     wind_stress: Expr
+    wind: Expr  # at 10 m, m/s; the ramp does not act on it
+    wind_uptake: Expr | None  # the part of `wind_stress` that growing waves carry away
     pressure_stress: Expr | None  # of the wind on the waves' slopes; None if it was not given
     air_pressure: Expr | None  # over the standard one, and divided by the water's density
     heat_flux: Expr | None  # W/m2, into the water
@@ -72,6 +74,7 @@ class State:
     roughness: Callable[[WaveField], Expr]  # what it is under some waves
 
     waves: WaveField
+    swan: Any  # where SWAN's fields are to be put, if it gives the waves; else None
     wave_height: Expr  # the greatest hrms that is given
     wave_sources: dict[str, Expr]  # the user's, of energy over the density, m3/s3
     set_down: Expr  # as the formulation has it

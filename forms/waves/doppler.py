@@ -18,10 +18,13 @@ def upper_ocean(grid: Grid, waves: WaveField) -> Expr | None:
     return 1 + smooth.step(waves.kd - 1) * (grid.diagnose(shapes.peak_profile(grid, waves)) - 1)
 
 
-def doppler_velocity(state: State, waves: WaveField, weight: Expr | None, strength: Expr) -> Expr:
+def doppler_velocity(
+    state: State, waves: WaveField, weight: Expr | None, strength: Expr, others: Expr | None = None
+) -> Expr:
     """The Eulerian current, averaged over the layers with `weight`, or plainly as in (16).
 
-    It is kept below the speed that would block the waves.
+    It is kept below the speed that would block the waves. `others` is the Stokes transport of any
+    waves besides these.
     """
     grid = state.grid
     drift = (waves.energy + waves.roller_energy) * waves.slowness / state.depth
@@ -32,6 +35,9 @@ def doppler_velocity(state: State, waves: WaveField, weight: Expr | None, streng
         flow = grid.depth_mean(weight * state.cell_flow)
         drift = drift * grid.depth_mean(weight * grid.diagnose(shapes.stokes_profile(grid, waves)))
     long_wave = sqrt(GRAVITY * state.depth)
+    if others is not None:
+        besides = others / state.depth
+        flow = flow - besides / sqrt(1 + dot(besides, besides) / (0.3 * long_wave) ** 2)
     current = state.wet * (flow - smooth.ceiling(drift, 0.15 * long_wave) * waves.direction)
     current = strength * current
     limit = 0.8 * long_wave / (1 + 4 * waves.absolute_frequency * long_wave / GRAVITY)

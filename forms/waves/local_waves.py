@@ -1,11 +1,9 @@
-"""What the wave models share within a column: dispersion, losses, and what the current feels."""
+"""What the wave models share within a column: their losses, and what the current feels."""
 
 from dataclasses import replace
-from math import cos, pi, radians, sin
-from typing import NamedTuple, Protocol
 
 import numpy as np
-from ufl import conditional, dot, max_value, min_value, sqrt
+from ufl import max_value, min_value, sqrt
 from ufl.core.expr import Expr
 
 from wavecurrent.base.arrays import Array
@@ -14,14 +12,12 @@ from wavecurrent.forms.core import smooth
 from wavecurrent.forms.core.constants import GRAVITY
 from wavecurrent.forms.core.state import State
 from wavecurrent.forms.core.terms import Label, LabelledTerm
-from wavecurrent.forms.core.waves import WaveField, intrinsic_frequency
+from wavecurrent.forms.core.waves import WaveField
 from wavecurrent.forms.flow import shoreline
-from wavecurrent.forms.waves.breaking import BreakingLaw
-from wavecurrent.forms.waves.doppler import doppler_velocity
 from wavecurrent.forms.waves.formulation import Formulation
-from wavecurrent.forms.waves.roller import Roller
-from wavecurrent.forms.waves.spectrum import Components, with_spectrum
+from wavecurrent.forms.waves.incident import Incident
 from wavecurrent.forms.waves.wave_friction import friction_loss
+from wavecurrent.forms.waves.wave_train import WaveTrain
 from wavecurrent.forms.waves.wind_pressure import wind_input
 
 WEIGHT = 0.1  # m/s: see `CellEquation.weight`
@@ -30,112 +26,29 @@ FIRST_CONTINUATION = 11.0  # `State.continuation` as a steady solve starts
 SWASH = 0.25  # of the waves' height: the most by which a cell's relief widens the water's edge
 
 
-class SeaState(NamedTuple):
-    """The waves at the open boundary. Angles are in degrees."""
+class Losses:
+    """The `breaking` of some waves, in m3/s3, and their roller. `field` is them in the water.
 
-    hrms: float
-    period: float
-    coming_from: float
-    spread: float = 0.0
-
-    @property
-    def heading(self) -> tuple[float, float]:
-        """The unit vector along which the waves travel."""
-        return -sin(radians(self.coming_from)), -cos(radians(self.coming_from))
-
-    def action(self, unit: "SeaState") -> float:
-        """Energy over frequency, in units of another's."""
-        return (self.hrms / unit.hrms) ** 2 * self.period / unit.period
-
-
-class Incident(Protocol):
-    """Waves that enter by the open boundaries, and the laws by which they lose energy."""
-
-    @property
-    def breaking(self) -> BreakingLaw | None: ...
-    @property
-    def roller(self) -> Roller: ...
-    @property
-    def friction(self) -> str: ...
-    @property
-    def current_effects(self) -> bool: ...
-    @property
-    def components(self) -> Components | None:
-        """Those of their spectrum, with shares of the flux of energy."""
-
-    @property
-    def typical(self) -> SeaState:
-        """What the unknowns are relative to."""
-
-    def at(self, time: float) -> SeaState: ...
-
-    def steepness(self, time: float) -> float:
-        """Their hrms over their length, taken back to deep water."""
-
-    def refraction(self, depth: Array) -> Array:
-        """About how far they would turn on a straight beach, anticlockwise, by Snell's law."""
-
-
-class LocalWaves:
-    """The waves that some unknowns stand for. `now` is their field, and `field` that in the water.
-
-    The actions and the absolute frequency are relative to the typical waves, and the wavenumber to
-    Eckart's estimate. What is conserved is the action times `measure`, which is 1, or under an
-    equation for the energy the relative frequency. `per_energy` takes m3/s3 to a rate of that.
+    `friction` is their loss to the bed, and `unit` the roller's energy for an action of 1.
     """
 
     def __init__(
         self,
-        waves: Incident,
+        laws: Incident,
         state: State,
-        formulation: Formulation,
-        *,
-        action: Expr,
-        roller_action: Expr,
-        direction: Expr,
-        frequency: Expr,
-        wavenumber: Expr,
-        dyad: Expr | None = None,
+        now: WaveField,
+        crossing: Expr,
+        friction: Expr,
+        unit: Expr,
     ) -> None:
-        self._state, grid = state, state.grid
-        self._action, self._wavenumber, self._frequency = action, wavenumber, frequency
-        self.unit_frequency = grid.varying(lambda _: 2 * pi / waves.typical.period)
-        unit = grid.varying(lambda _: GRAVITY * waves.typical.hrms**2 / 8) / self.unit_frequency
-        deep = (frequency * self.unit_frequency) ** 2 / GRAVITY
-        self._k = k = wavenumber * deep / sqrt(smooth.tanh(deep * state.depth))
-        k, relative, direction, absolute = grid.diagnose_all(
-            k, intrinsic_frequency(k, state.depth), direction, frequency * self.unit_frequency
-        )
-        energy, roller = (a * unit * relative for a in (action, roller_action))
-        now = WaveField(state.depth, energy, k, direction, relative, absolute, roller)
-        now = replace(now, spread_dyad=dyad, incident_steepness=grid.varying(waves.steepness))
-        if waves.components:
-            now = with_spectrum(grid, now, waves.components, of_flux=True, aligned=True)
-        self.now = now
-
-        strength = grid.constant(float(waves.current_effects)) / state.continuation
-        current = doppler_velocity(state, now, formulation.doppler_weight(grid, now), strength)
-        self.current, self.group_speed = grid.diagnose_all(current, now.group_speed)
-        self.measure, self.advection_velocity = 1, self.current
-        self._gains: dict[str, Expr] = {}
-        if exchange := formulation.energy_exchange(state, now):
-            self.measure = relative / self.unit_frequency
-            self.advection_velocity, work = grid.diagnose_all(
-                doppler_velocity(state, now, exchange.weight, strength),
-                strength * state.wet * exchange.work,
-            )
-            self._gains["work_on_current"] = -work
-        if state.pressure_stress is not None:
-            self._gains["wind_input"] = wind_input(state, now)
-
-        self.crossing = self.group_speed / grid.size  # the rate at which energy crosses a cell
-        self.absorption = 10 * (1 - state.wet) ** 2 * self.crossing
-        breaking = self._overflow(energy)
-        if waves.breaking is not None:
-            breaking += scalar_law("waves.breaking", waves.breaking.dissipation, grid, now)
-        roller_loss = waves.roller.dissipation(grid, now) + self._overflow(roller)
-        friction = friction_loss(waves.friction, now, state.roughness(now))
-        fraction = grid.parameter("waves.roller.fraction", waves.roller.fraction)
+        self._grid = grid = state.grid
+        self.breaking = breaking = overflow(now.energy, state.depth, crossing)
+        if laws.breaking is not None:
+            law = scalar_law("waves.breaking", laws.breaking.dissipation, grid, now)
+            self.breaking = breaking = breaking + law
+        roller_loss = laws.roller.dissipation(grid, now)
+        roller_loss += overflow(now.roller_energy, state.depth, crossing)
+        fraction = grid.parameter("waves.roller.fraction", laws.roller.fraction)
         self.field = in_water(
             state,
             replace(
@@ -146,56 +59,43 @@ class LocalWaves:
                 surface_dissipation=(1 - fraction) * breaking + roller_loss,
             ),
         )
-        self._gains = {"breaking": -breaking, "bed_friction": -friction} | self._gains
-        self.per_energy = self.measure / (unit * relative)
         self._roller_gains = {
-            "breaking": fraction * breaking / (unit * relative),  # (40)
-            "dissipation": -roller_loss / (unit * relative),
-            "dry_land": -self.absorption * roller_action,
+            "breaking": fraction * breaking / unit,  # (40)
+            "dissipation": -roller_loss / unit,
         }
 
-    def sources(self) -> dict[str, tuple[Label, Expr]]:
-        """What each process adds to the conserved action each second: (15) and (35)."""
-        sources = {name: (Label.SOURCE, gain) for name, gain in self._gains.items()}
-        # The state holds the waves in diagnostic fields, which a preconditioner takes as fixed.
-        # This ratio is 1, and shows it that a user's loss grows with the action.
-        held = self._state.grid.diagnose(self._action) if self._state.wave_sources else 0
-        ratio = (abs(self._action) + 1e-12) / (abs(held) + 1e-12)
-        for name, gain in self._state.wave_sources.items():
-            sources[name] = Label.SOURCE | Label.USER, gain * conditional(gain < 0, ratio, 1)
-        return {name: (label, self.per_energy * gain) for name, (label, gain) in sources.items()}
-
-    def roller_sources(self, test: Expr, unknown: int) -> list[LabelledTerm]:
-        """What the roller's action gains and loses within a column."""
+    def roller_sources(self, test: Expr, unknown: int, absorbed: Expr) -> list[LabelledTerm]:
+        """What the roller's action gains and loses within a column. Land has `absorbed` some."""
         return [
-            LabelledTerm(name, Label.SOURCE, test * gain * self._state.grid.dx_cell, unknown)
-            for name, gain in self._roller_gains.items()
+            LabelledTerm(name, Label.SOURCE, test * gain * self._grid.dx_cell, unknown)
+            for name, gain in (self._roller_gains | {"dry_land": -absorbed}).items()
         ]
 
-    def dispersion(self, test: Expr, unknown: int) -> LabelledTerm:
-        """The dispersion relation (3) with the Doppler shift (16), for the wavenumber."""
-        grid, k = self._state.grid, self._k
-        seen = intrinsic_frequency(k, self._state.depth) + k * dot(self.now.direction, self.current)
-        mismatch = (seen / self.unit_frequency - self._frequency) * self.crossing
-        mismatch += (1 - grid.unsteady) * grid.rate(self._wavenumber)
-        return LabelledTerm(
-            "dispersion", Label.CONSTRAINT, -test * mismatch * grid.dx_cell, unknown
-        )
 
-    def depth_refraction(self, grad_depth: Expr) -> Expr:
-        """Depth refraction: grad(frequency) / k at a fixed k, from which waves turn away (14).
+def alone(
+    waves: Incident,
+    state: State,
+    formulation: Formulation,
+    train: WaveTrain,
+    *,
+    blends: bool = False,
+) -> Losses:
+    """Give its current and its gains to a train that is all the waves there are."""
+    train.feel_current(formulation, blends=blends)
+    now = train.now
+    if state.pressure_stress is not None:
+        train.gains["wind_input"] = wind_input(state, now)
+    friction = friction_loss(waves.friction, now, state.roughness(now))
+    losses = Losses(waves, state, now, train.crossing, friction, train.unit_action * now.frequency)
+    train.gains = {"breaking": -losses.breaking, "bed_friction": -friction} | train.gains
+    return losses
 
-        It levels off where the depth changes severalfold within one cell.
-        """
-        now = self.now
-        steepness = dot(grad_depth, grad_depth) * (self._state.grid.size / (2 * now.depth)) ** 2
-        return now.refraction / (1 + steepness**2) ** 0.25 * grad_depth
 
-    def _overflow(self, energy: Expr) -> Expr:
-        """The loss, within one cell, of energy beyond what the water can hold."""
-        full = _full(self._state.depth)
-        excess = max_value(energy - full, 0)
-        return 5 * self.crossing * excess**2 / (excess + full)
+def overflow(energy: Expr, depth: Expr, crossing: Expr) -> Expr:
+    """The loss, within one cell, of energy beyond what the water can hold."""
+    full = _full(depth)
+    excess = max_value(energy - full, 0)
+    return 5 * crossing * excess**2 / (excess + full)
 
 
 def afloat(state: State) -> Expr:

@@ -6,7 +6,7 @@ steady state the absolute frequency is then exactly constant.
 """
 
 from functools import partial
-from math import radians
+from typing import Any
 
 import numpy as np
 import ufl
@@ -21,16 +21,12 @@ from wavecurrent.forms.core.state import State
 from wavecurrent.forms.core.terms import TENDENCY, Label, LabelledTerm
 from wavecurrent.forms.waves import wave_fluxes
 from wavecurrent.forms.waves.formulation import Formulation
-from wavecurrent.forms.waves.local_waves import (
-    WEIGHT,
-    Incident,
-    LocalWaves,
-    first_action,
-    within_reach,
-)
+from wavecurrent.forms.waves.incident import Incident, SeaState, of_incident
+from wavecurrent.forms.waves.local_waves import WEIGHT, alone, first_action, within_reach
 from wavecurrent.forms.waves.wave_fluxes import leaving
+from wavecurrent.forms.waves.wave_train import WaveTrain
 
-# The turn is from the direction of the typical waves; for the others, see `LocalWaves`.
+# The turn is from the direction of the typical waves; for the others, see `WaveTrain`.
 UNKNOWNS = ("action", "roller_action", "turn", "frequency", "wavenumber")
 ACTION, ROLLER, TURN, FREQUENCY, WAVENUMBER = range(len(UNKNOWNS))
 PROPAGATION = Label.ADVECTION | Label.HORIZONTAL
@@ -50,23 +46,23 @@ class PeakWaveEquation(CellEquation):
         self._action, self._roller_action, self._turn, self._frequency, ratio = self.unknowns
         self._heading = grid.varying(lambda _: waves.typical.heading)
         self._direction = self._turned(self._turn)
-        self._incident_action, *ray = grid.varying(self._incident)
+        self._incident_action, *ray = of_incident(grid, waves, self._incident)
         self._incident_ray = as_vector(ray)
-        self._local = LocalWaves(
+        self._local = WaveTrain(
             waves,
             state,
-            formulation,
             action=self._action,
             roller_action=self._roller_action,
             direction=self._direction,
             frequency=self._frequency,
             wavenumber=ratio,
         )
-        self.field = self._local.field
+        self._losses = alone(waves, state, formulation, self._local)
+        self.field = self._losses.field
         self._grazing = wave_fluxes.grazing_angle(state, self.field.k)
 
     def first_guess(self, depth: Array) -> Array:
-        guess = np.tile([0.0, 0, *self._incident(0)[1:], 1], (len(depth), 1))
+        guess = np.tile([0.0, 0, *self._incident(self._waves.at(0))[1:], 1], (len(depth), 1))
         guess[:, 0] = first_action(self._waves, depth)
         guess[:, 2] += self._waves.refraction(depth)
         return guess
@@ -76,11 +72,11 @@ class PeakWaveEquation(CellEquation):
         ratios = within_reach(before[:, 3:], after[:, 3:])
         return np.column_stack([np.maximum(after[:, :2], 0), turn, ratios])
 
-    def _incident(self, time: float) -> tuple[float, float, float]:
+    def _incident(self, sea: SeaState) -> tuple[Any, Any, Any]:
         """The action, the turn and the frequency at the open boundary."""
-        sea, typical = self._waves.at(time), self._waves.typical
+        typical = self._waves.typical
         turn = (typical.coming_from - sea.coming_from + 180) % 360 - 180
-        return sea.action(typical), radians(turn), typical.period / sea.period
+        return sea.action(typical), np.radians(turn), typical.period / sea.period
 
     def _turned(self, turn: Expr) -> Expr:
         return ufl.cos(turn) * self._heading + ufl.sin(turn) * perp(self._heading)
@@ -133,7 +129,9 @@ class PeakWaveEquation(CellEquation):
                 TENDENCY, Label.TIME, -grid.rate(self._roller_action, positive=True), ROLLER
             ),
             LabelledTerm("propagation", PROPAGATION, -rolling_on, ROLLER),
-            *local.roller_sources(test[ROLLER], ROLLER),
+            *self._losses.roller_sources(
+                test[ROLLER], ROLLER, local.absorption * self._roller_action
+            ),
             *self._ray_terms(ray, grad_ray, grad_current, grad_depth),
             local.dispersion(test[WAVENUMBER], WAVENUMBER),
         ]

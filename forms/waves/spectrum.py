@@ -103,8 +103,15 @@ def with_spectrum(
         else:
             dyad = as_matrix([[xx, xy], [xy, 1 - xx]])
             unit = replace(unit, direction=as_vector([x, y]), spread_dyad=dyad)
-        weight = share / unit.group_speed if of_flux else share
-        parts.append((grid.diagnose(weight * as_vector(_summands(unit))), unit))
+        parts.append((share / unit.group_speed if of_flux else share, unit))
+    return superposed(grid, peak, parts)
+
+
+def superposed(
+    grid: Grid, peak: WaveField, weighted: Sequence[tuple[Expr, WaveField]]
+) -> SpectralField:
+    """The `peak`'s energy, shared by their weights between some fields of unit energy."""
+    parts = [(grid.diagnose(w * as_vector(_summands(unit))), unit) for w, unit in weighted]
     total = sum((terms for terms, _ in parts[1:]), parts[0][0])
     whole, *means = grid.diagnose_all(
         total[0], *(total[i] / total[0] for i in range(1, len(total)))

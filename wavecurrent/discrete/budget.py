@@ -25,7 +25,7 @@ class ScalarBudgets:
         self._grid = grid = equations.grid
         # The first equation of the waves is that of their action.
         waves = [block.equation for block in equations.blocks.values() if block.group == "waves"]
-        owners = {WAVES: waves[0]} if waves else {}
+        owners = {WAVES: waves[0]} if waves and not waves[0].optional else {}
         self._terms = {
             owner: {name: grid.diagnose(value) for name, value in equation.budget().items()}
             for owner, equation in {**owners, **equations.tracers.equations}.items()

@@ -27,7 +27,7 @@ from wavecurrent.forms.core.terms import (
     scalar_term,
 )
 from wavecurrent.forms.flow import buoyancy, continuity, momentum
-from wavecurrent.forms.waves import local_waves, user_sources
+from wavecurrent.forms.waves import local_waves, user_sources, wind_growth
 from wavecurrent.forms.waves.wind_pressure import WindPressure
 from wavecurrent.setup.settings import Physics
 
@@ -113,6 +113,8 @@ class Equations:
             add([buoyancy.air_pressure], Label.PRESSURE | Label.HORIZONTAL)
         if state.pressure_stress is not None:
             add([WindPressure(carries_stokes).wind_pressure], Label.SOURCE)
+        if state.wind_uptake is not None and not carries_stokes:
+            add([wind_growth.wave_growth], Label.WAVES)
         add(user_sources.momentum_terms(self.rules.wave_terms, carries_stokes), Label.USER)
         add(list(self.physics.extra), Label.USER, "forcing.extra")
 

@@ -92,6 +92,10 @@ class Fields:
         """A field that `set_time` keeps up to date, from a number for each layer."""
         return self._varying(self.by_layer(), values)
 
+    def varying_in_cells(self, values: Callable[[float], Array]) -> Expr:
+        """A field that `set_time` keeps up to date, from a row of layers for each column."""
+        return self._varying(self.function(depth_independent=False), values)
+
     def varying_by_face(self, values: Callable[[float], Array]) -> Expr:
         """A field that `set_time` keeps up to date, from a row for each face."""
         field = self.function(values(0.0).shape[1:], depth_independent=True, on_faces=True)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
+import numpy as np
 import ufl
 from ufl.constantvalue import Zero
 from ufl.core.expr import Expr
@@ -35,9 +36,10 @@ from wavecurrent.forms.flow.tide_outflow import TideOutflow
 from wavecurrent.forms.waves import local_waves, user_sources
 from wavecurrent.forms.waves.formulation import Formulation
 from wavecurrent.forms.waves.wave_groups import WaveGroups
+from wavecurrent.meshes.projection import projection_of
 from wavecurrent.setup.atmosphere import STANDARD_PRESSURE
 from wavecurrent.setup.settings import Physics
-from wavecurrent.setup.wind import Wind
+from wavecurrent.setup.wind import Wind, stress_rate
 
 # The units of the artificial viscosities that a steady solve starts with, and ends without, m/s.
 ARTIFICIAL_LATERAL_VISCOSITY = 0.02  # times the cell's width
@@ -159,9 +161,29 @@ class StateRules:
 
             return grid.varying(value)
 
-        state.wind_stress = ramped(Wind.at)
+        if physics.wind and physics.wind.is_field:
+            self._set_wind_field(physics.wind)
+        else:
+            state.wind_stress = ramped(Wind.at)
+            state.provide("wind", self._uniform_wind, eager=False)
+        state.wind_uptake = state.swan = None
         has_pressure = physics.wind and physics.wind.has_pressure
         state.pressure_stress = ramped(Wind.pressure_at) if has_pressure else None
+
+    def _uniform_wind(self) -> Expr:
+        physics = self._physics
+        return self._grid.varying(lambda t: physics.wind.velocity(t) if physics.wind else (0, 0))
+
+    def _set_wind_field(self, wind: Wind) -> None:
+        grid, domain, density = self._grid, self._domain, self._physics.water.density
+        velocities = wind.velocities(domain.centres, projection_of(domain.mesh))
+
+        def stress(time: float) -> Array:
+            now = velocities(time)
+            return grid.forcing_share(time) / density * stress_rate(np.hypot(*now.T))[:, None] * now
+
+        self.state.wind_stress = grid.varying_by_column(stress)
+        self.state.provide("wind", lambda: grid.varying_by_column(velocities), eager=False)
 
     def _set_water(self) -> None:
         grid, state = self._grid, self.state
