@@ -1,6 +1,10 @@
 """The environment that the tests run in, and the list of the quick ones."""
 
+import fcntl
 import os
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -75,6 +79,24 @@ def shared() -> Path:
     if not (folder / "cases").is_dir():
         pytest.skip("needs the reference cases and measurements in ../shared")
     return folder
+
+
+@pytest.fixture(scope="session")
+def swan() -> None:
+    """Puts SWAN on the PATH. If it is missing, micromamba installs it beside Python, once."""
+    if shutil.which("swan.exe"):
+        return
+    home = Path(sys.prefix, "swan")
+    with Path(sys.prefix, "swan.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not (home / "alone/swan.exe").exists():
+            if not shutil.which("micromamba"):
+                pytest.skip("needs SWAN, as swan.exe on the PATH, or micromamba to install it")
+            words = "create", "-y", "-q", "-p", home, "-c", "conda-forge", "swan=41.51"
+            subprocess.run(["micromamba", *words], check=True)
+            (home / "alone").mkdir()  # its own bin has another MPI
+            (home / "alone/swan.exe").symlink_to(home / "bin/swan.exe")
+    os.environ["PATH"] += os.pathsep + str(home / "alone")
 
 
 @pytest.fixture

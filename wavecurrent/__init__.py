@@ -63,6 +63,7 @@ _HOMES = {
     "setup.file_waves": ("FileWaves",),
     "setup.prescribed_waves": ("PrescribedWaves",),
     "setup.settings": ("Initial", "Water"),
+    "setup.swan_waves": ("SwanWaves",),
     "setup.tracers": ("Source", "Tracer"),
     "setup.waves": ("DirectionalWaves", "PeakWaves"),
     "setup.wind": ("Wind",),

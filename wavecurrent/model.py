@@ -45,6 +45,7 @@ from wavecurrent.setup.equation import Equation
 from wavecurrent.setup.model_waves import ModelWaves
 from wavecurrent.setup.sea_state import GivenSea, Waves
 from wavecurrent.setup.settings import Initial, Physics, Water
+from wavecurrent.setup.site import Site
 from wavecurrent.setup.timed import Clock, Timed
 from wavecurrent.setup.tracers import Tracer
 from wavecurrent.setup.wind import Wind
@@ -113,11 +114,13 @@ class Model:
             raise InputError('boundaries must be a dict, such as {"west": Open()}', "boundaries")
         if waves is not None:
             check_kind("waves", waves, "equations", "PeakWaves(...)")
-            waves = waves.on(mesh)
+            waves = waves.on(mesh, wind if isinstance(wind, Wind) else None)
         named = {str(name): boundary for name, boundary in (boundaries or {}).items()}
         timed: dict[str, Any] = {f"boundaries.{name}.series": part for name, part in named.items()}
         timed |= {getattr(waves, "key", "waves"): waves, "atmosphere.series": atmosphere}
-        self._clock = Clock(start, timed | {"wind.series": wind})
+        if isinstance(wind, Wind) and wind.is_field:
+            Site.of(mesh, wind).wind_sea()  # which checks that the file reaches the mesh
+        self._clock = Clock(start, timed | {getattr(wind, "key", "wind"): wind})
 
         def placed(part: Any) -> Any:
             return part.placed(self.start, north_of(mesh)) if isinstance(part, Timed) else part
@@ -317,6 +320,9 @@ class Model:
                 "gradients and fits are of steady states, and this model has been run in time; "
                 "call solve_steady first"
             )
+        if self._simulation.swan:
+            problem = "gradients and fits cannot pass through SWAN; choose directional waves"
+            raise InputError(problem, "waves.model")
         self._check_settles()
         return Experiment(self._variables, misfit, keys, controls)
 

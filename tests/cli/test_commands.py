@@ -231,6 +231,7 @@ def test_compare_solves_nothing_unless_every_formulation_can_be_built(command):
 @pytest.mark.parametrize("name", [path.stem for path in sorted(DEMOS.glob("*.toml"))])
 def test_a_demo_leaves_its_figures_and_all_that_its_case_reads(command, name):
     shorter = {"dye": "time.end=60", "plume": "time.end=240", "hidden_bar": "mesh.spacing=20"}
+    shorter["hindcast"] = "time.end=1800"
     shorter = f"--set {shorter[name]}" if name in shorter else ""
     status, _, errors = command(f"demo {name} --set title=Retitled {shorter}")
     assert status == 0, errors

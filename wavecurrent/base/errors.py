@@ -14,3 +14,7 @@ class InputError(ValueError):
 
 class SolveError(RuntimeError):
     """A solve that failed. The message says where and why; `Model.result()` has the last state."""
+
+
+class SwanError(SolveError):
+    """SWAN failed or hung. No other way to solve is worth trying."""

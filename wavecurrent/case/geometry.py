@@ -103,6 +103,8 @@ class Geometry:
         from wavecurrent.setup import coast_mesh  # slow to import
 
         table, bed = self._table, self._bed
+        area = bed, keys.x, keys.y, keys.crs
+        physics["waves"] = coast_mesh.sited(physics["waves"], physics["wind"], *area)
         surf_depth, low, high = _surf_and_levels(physics)
         depth = surf_depth if keys.surf_depth is None else keys.surf_depth
         with table.keyed():

@@ -16,7 +16,9 @@ from wavecurrent.case.schema import GIVEN_WAVES, keys_of
 from wavecurrent.forms.closures.kpp import DEFAULT_MIXING
 from wavecurrent.forms.closures.lateral import DEFAULT_LATERAL, Smagorinsky
 from wavecurrent.forms.closures.wave_current_drag import BY_BED, WaveCurrentDrag
+from wavecurrent.forms.waves.breaking import BattjesJanssen
 from wavecurrent.forms.waves.roller import DEFAULT_ROLLER, Roller
+from wavecurrent.setup.swan_waves import GAMMA
 
 OF_BED = ("grain_size", "surface")
 OF_KPP = [key for key in keys_of(DEFAULT_MIXING) if key != "wall_height"]  # of earlier releases
@@ -46,6 +48,10 @@ def breaking(waves: Reader, version: int) -> Any:
     model, law = waves.given.get("model"), None
     if model == "prescribed" and "breaking" not in waves:
         law = "none"
+    elif model == "swan" and "law" not in waves["breaking"] and "gamma" not in waves["breaking"]:
+        waves["breaking"].choose()
+        waves["breaking"].resolved["gamma"] = GAMMA
+        return BattjesJanssen(gamma=GAMMA)
     elif waves.given.get("regular") is True:
         law = "dally"
     elif version > 1 and model not in GIVEN_WAVES and not waves["breaking"].given:
@@ -57,7 +63,8 @@ def roller(waves: Reader, version: int) -> Roller:
     """That of `[waves.roller]`."""
     table = waves["roller"]
     built = table.build(Roller)
-    if waves.given.get("model") in GIVEN_WAVES:
+    model = waves.given.get("model")
+    if model in GIVEN_WAVES and (model != "file" or "area" in table):
         del table.resolved["sin_beta"]
         table.resolved["area"] = built.area or "svendsen"
         return replace(built, area=table.resolved["area"])

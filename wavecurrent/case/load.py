@@ -3,6 +3,8 @@
 import inspect
 import math
 import os
+import re
+import shlex
 from collections.abc import Callable, Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -30,6 +32,7 @@ from wavecurrent.model import Model
 from wavecurrent.setup.atmosphere import Atmosphere
 from wavecurrent.setup.sea_state import JONSWAP, PEAK_ENHANCEMENT
 from wavecurrent.setup.settings import Initial, Water
+from wavecurrent.setup.swan_waves import SwanWaves
 from wavecurrent.setup.wind import Wind
 from wavecurrent.solvers.controls import Controls
 
@@ -131,9 +134,10 @@ def load_case(path: str | Path, settings: Sequence[str] = ()) -> Case:
         if time:
             del case["solver"].resolved["check_stability"], case["solver"].resolved["if_unsteady"]
             controls = Controls(solver.tolerance, solver.max_iterations, solver.petsc, None)
-            controls.check_holding(getattr(arguments["waves"], "every", None))
+            if not isinstance(arguments["waves"], SwanWaves):
+                controls.check_holding(getattr(arguments["waves"], "every", None))
         mesh, bed, notes = geometry.build(arguments)
-        arguments["waves"] = arguments["waves"] and arguments["waves"].on(mesh)
+        arguments["waves"] = arguments["waves"] and arguments["waves"].on(mesh, arguments["wind"])
         case["water"].resolved["min_depth"] = arguments["water"].least_depth(arguments["waves"])
         arguments["tracers"], more = build_tracers(case, mesh, arguments["water"].level)
         layers = case["mesh"].build(sections.Layers, _defaults(Model) | {"layers": geometry.layers})
@@ -211,7 +215,12 @@ def _waves(table: Reader, default: str | None, version: int) -> Any:
         derived["spectrum"] = _spectrum(table)
         if derived["spectrum"] == JONSWAP and "peak_enhancement" not in table:
             derived["peak_enhancement"] = PEAK_ENHANCEMENT
-    if "series" in table or isinstance(derived.get("spectrum"), Path):
+    if model == "swan" and re.search(r"^\.|^[^/\s]+/", str(table.given.get("command", ""))):
+        beside = shlex.quote(str(table.folder.resolve()))  # a relative path starts at the case
+        derived["command"] = table.resolved["command"] = f"{beside}/{table.given['command']}"
+    if table.given.get("growth") is True:
+        default = "directional"
+    if "series" in table or "boundary" in table or isinstance(derived.get("spectrum"), Path):
         for key in filter(table.__contains__, SEA_STATE):  # unused, but they must be valid
             with table.keyed():
                 convert(key, table.given[key], float, table.folder)

@@ -17,6 +17,8 @@ def needed(case: Case, cells: int) -> float:
     if isinstance(arguments["mixing"], MellorYamada):
         layer += TURBULENCE
     directions = getattr(arguments["waves"], "directions", 0)
+    if getattr(arguments["waves"], "growth", False):
+        directions *= 2
     column = COLUMN + arguments["layers"] * layer + directions * DIRECTION
     return float(arguments["mesh"].comm.size * RANK + cells * column)
 

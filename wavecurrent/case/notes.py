@@ -29,6 +29,7 @@ def unused_keys(data: dict[str, Any], layers: int) -> list[str]:
     waves = data.get("waves", {})
     model, roller = waves.get("model"), [f"waves.roller.{key}" for key in waves.get("roller", ())]
     sea_state = [f"waves.{key}" for key in SEA_STATE if key in waves]
+    has_area = model in GIVEN_WAVES and (model != "file" or "waves.roller.area" in roller)
     unused = {
         formulation: [
             f"forcing.{key}"
@@ -39,12 +40,13 @@ def unused_keys(data: dict[str, Any], layers: int) -> list[str]:
         "a case without [waves]": [
             key for key in given if "waves" not in data and key.startswith(of_waves)
         ],
+        "waves.boundary": sea_state if "boundary" in waves else [],
         "waves.series": sea_state if "series" in waves else [],
         "the file of waves.spectrum": []
         if waves.get("spectrum", JONSWAP) == JONSWAP
         else sea_state,
-        f"the roller of {'waves from a file' if model == 'file' else 'prescribed waves'}": [
-            key for key in roller if model in GIVEN_WAVES and key.endswith("sin_beta")
+        f"the roller of {'waves from a file' if model == 'file' else f'{model} waves'}": [
+            key for key in roller if has_area and key.endswith("sin_beta")
         ],
         **_of_tracers(data, layers),
         "a run in time": [key for key in given if "time" in data and key in _OF_STEADY_SOLVES],
@@ -58,7 +60,7 @@ def unused_keys(data: dict[str, Any], layers: int) -> list[str]:
         for name in data.get("tracers", {})
         if name.lower() in _LOOK_ALIKES
     ]
-    timed = [key for key in given if key.endswith(".series")] + [
+    timed = [key for key in given if key.endswith((".series", "waves.boundary"))] + [
         f"boundaries.{name}.{key}"
         for name, table in data.get("boundaries", {}).items()
         for key in ("tide", "series")

@@ -37,10 +37,11 @@ from wavecurrent.setup.boundaries import Open, River, Wall
 from wavecurrent.setup.file_waves import FileWaves
 from wavecurrent.setup.prescribed_waves import PrescribedWaves
 from wavecurrent.setup.settings import Water
+from wavecurrent.setup.swan_waves import SwanWaves
 from wavecurrent.setup.waves import DirectionalWaves, PeakWaves
 from wavecurrent.setup.wind import Wind
 
-GIVEN_WAVES = ("file", "prescribed")  # the models whose roller has an area, and no slope
+GIVEN_WAVES = ("file", "prescribed", "swan")  # the models that solve no equation of our own
 
 
 @dataclass(frozen=True)
@@ -94,6 +95,7 @@ SECTIONS = {
             "directional": DirectionalWaves,
             "file": FileWaves,
             "prescribed": PrescribedWaves,
+            "swan": SwanWaves,
         },
         either=(("hrms",), ("hs",)),
     ),
@@ -145,7 +147,7 @@ SECTIONS = {
     ),
     "wind": Section(
         (Wind, sections.WindSpeed),
-        either=(("stress",), ("speed", "coming_from"), ("series",)),
+        either=(("stress",), ("speed", "coming_from"), ("series",), ("file",)),
     ),
     "atmosphere": Section((sections.AtmosphereKeys,)),
     "initial": Section((sections.InitialState,)),

@@ -31,6 +31,7 @@ _WORDS = {
     Profile: "a profile [[z, value], ...]",
     dict[str, float]: "a table of numbers, such as { river = 0, west = 35 }",
     list[str]: "a list of texts in quotes",
+    Sequence[str]: "a list of texts in quotes",
     list[tuple[float, float]]: "a list of pairs of numbers, [[x, z], ...]",
     dict[str, Any]: "a table of numbers, texts, and true or false",
 }

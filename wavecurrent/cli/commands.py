@@ -204,7 +204,7 @@ def _demo(options: argparse.Namespace, console: Console) -> None:
         _plot(argparse.Namespace(directory=out), console)
     if console.is_first:
         tables = [t for t in tomllib.loads(case.read_text("utf-8")).values() if type(t) is dict]
-        for name in *names, *(table["file"] for table in tables if "file" in table):
+        for name in *names, *(t[key] for t in tables for key in ("file", "boundary") if key in t):
             copy, packaged = out / name, (folder / name).read_bytes()
             if not copy.exists():
                 with drafted(copy) as draft:

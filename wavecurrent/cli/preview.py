@@ -56,7 +56,7 @@ def preview_of(case: Case) -> Preview:
 
 def _highest(waves: Any, north: float) -> tuple[str, tuple[float, float]] | None:
     """The highest of the given waves, in words, and the way that they head on the mesh."""
-    if not isinstance(waves, GivenSea):
+    if not isinstance(waves, GivenSea) or waves.is_calm:
         return None
     if waves.records:
         columns = waves.records.columns

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from wavecurrent.base.errors import InputError, SolveError
+from wavecurrent.base.errors import InputError, SolveError, SwanError
 from wavecurrent.case.load import Case, coarser_case, load_case
 from wavecurrent.cli.console import Console
 from wavecurrent.model import Model
@@ -44,7 +44,7 @@ def with_directional_waves(case: Case, settings: Sequence[str]) -> Case:
 
 def waves_failed(error: SolveError) -> bool:
     """Whether the waves alone found no steady state, so that no solve could begin."""
-    return _WAVES_FAILED in str(error)
+    return _WAVES_FAILED in str(error) or isinstance(error, SwanError)
 
 
 def cause_of(error: Exception) -> str:

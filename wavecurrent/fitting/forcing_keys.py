@@ -45,7 +45,8 @@ def forcing_of(physics: Physics) -> dict[str, float]:
     """The values of those keys that this model has as numbers."""
     found, wind, water = {"water.level": physics.water.level}, physics.wind, physics.water
     pairs = {"water.slope": water.slope if water.is_sloping else None}
-    if physics.waves and isinstance(sea := physics.waves.given, GivenSea) and not sea.records:
+    sea = physics.waves and physics.waves.given
+    if isinstance(sea, GivenSea) and not (sea.records or sea.is_calm):
         hrms = sea.at(0).hrms
         numbers = {"hrms": hrms, "hs": sea.hs or sqrt(2) * hrms, "period": sea.period}
         numbers |= {"coming_from": sea.coming_from, "spread": getattr(sea, "spread", None)}
@@ -69,6 +70,8 @@ def why_absent(key: str, physics: Physics) -> str:
     if section != "water" and part.records:
         source = getattr(part, "key", "wind.series")
         return f"{key} cannot be varied, since it comes from {source}; give numbers in its place"
+    if section == "waves" and getattr(part, "is_calm", False):
+        return f"{key} has no effect, since the wind grows all the waves; give it a value"
     if name == "spread":
         return f"{key} has no effect on waves of one direction; choose directional waves"
     return f"{key} has no effect, since {key[:-2]} is not given; give it a value to start from"

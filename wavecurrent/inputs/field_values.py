@@ -22,7 +22,7 @@ _LOSSES = ("breaking_dissipation", "friction_dissipation", "total_dissipation")
 def field_values(
     output: WaveOutput, sea_state: tuple[str, str, str], convention: str | None
 ) -> tuple[Values, list[str]]:
-    """The quantities by record and point, and notes. Where there are no waves, hrms is zero."""
+    """The quantities by record and point, and notes. Where the height is missing, hrms is NaN."""
     path, labels = output.path, output.labels
     height, period, direction = sea_state
     stated = output.convention or stated_convention(labels[direction])
@@ -56,8 +56,9 @@ def field_values(
     if (lacking := ~wet & (values["hrms"] > 0.1 * values["hrms"][wet].max())).any():
         notes.append(
             f"{path}: {lacking.sum()} values of the height have no period, direction or depth "
-            "beside them, and count as no waves"
+            "beside them, and count as missing"
         )
+    is_masked = np.isnan(values["hrms"]) | lacking
     values["hrms"] = np.where(wet, values["hrms"], 0)
     for key, given in read.items():
         if not np.isfinite(given[wet]).any():
@@ -72,6 +73,9 @@ def field_values(
     notes += _scale_losses(output, values)
     for key in {"period", "coming_from", "spread", "wavelength"} & set(values):
         values[key] = np.where(wet, values[key], np.nan)
+    # A model that gives its own losses resolves its own shore, and so its gaps are dry land.
+    if not values.keys() & {*_LOSSES}:
+        values["hrms"] = np.where(is_masked, np.nan, values["hrms"])
     return values, notes
 
 

@@ -26,7 +26,7 @@ _DISCHARGE = Quantity(
     "discharge, river discharge, q, flow, flow rate, flowrate, river flow, streamflow, inflow",
     "m3/s", -5e5, 5e5,
 )  # fmt: skip
-_WIND = {
+WIND = {
     "speed": Quantity(
         "wind speed, windspeed, wspd, speed, wind velocity, ws, wsp, spd, ff", "m/s", 0, 95
     ),
@@ -87,12 +87,12 @@ def read_wind_series(path: str | Path) -> Series:
     """
     table = read_any_table(Path(path))
     times, names, notes = timed_rows(table)
-    found = find_columns(names, names_of(_WIND), path)
+    found = find_columns(names, names_of(WIND), path)
     if "u" in found and not {"v", "speed"} & set(found) and "10" in names[found["u"]]:
         found["speed"] = found.pop("u")  # U10 with no V10 is the speed
     pairs = [("speed", "direction"), ("u", "v"), ("stress_x", "stress_y")]
     pairs = [pair for pair in pairs if set(pair) <= set(found)]
-    pressure = [key for key in _WIND if key in found and key.startswith("pressure")]
+    pressure = [key for key in WIND if key in found and key.startswith("pressure")]
     if len(pressure) == 1:
         raise InputError(f"{path} needs both pressure_stress_x and pressure_stress_y, or neither")
     if not pairs and (not pressure or len(found) > len(pressure)):
@@ -101,7 +101,7 @@ def read_wind_series(path: str | Path) -> Series:
             f"stress_y; its header is {header_of(table) or 'missing'}"
         )
     columns = _wind_columns(table, names, found, pairs, notes) if pairs else {}
-    columns |= {key: read_column(table, found[key], _WIND[key]) for key in pressure}
+    columns |= {key: read_column(table, found[key], WIND[key]) for key in pressure}
     return tidy_series(table.path, times, columns, notes, on_line(table))
 
 
@@ -114,7 +114,7 @@ def _wind_columns(
 ) -> dict[str, Array]:
     """From the first of the `pairs` of quantities that the table has. Adds to `notes`."""
     path = table.path
-    first, second = (read_column(table, found[key], _WIND[key]) for key in pairs[0])
+    first, second = (read_column(table, found[key], WIND[key]) for key in pairs[0])
     headers = [names[found[key]] for key in pairs[0]]
     if len(pairs) > 1:
         notes.append(f"{path} gives the wind twice; {headers[0]!r} and {headers[1]!r} are read")

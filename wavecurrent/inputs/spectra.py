@@ -25,6 +25,8 @@ class Spectra:
     directions: Array | None = None  # rising
     directional: Array | None = None  # (record, location, frequency, direction), m2/Hz/degree
     notes: tuple[str, ...] = ()
+    locations: Array | None = None  # (location, 2), if the file has them
+    in_degrees: bool = False
 
     @property
     def bandwidths(self) -> Array:

@@ -92,9 +92,8 @@ def parse_spectra(path: Path, text: str, convention: str | None) -> Spectra:
     times = np.empty(0)
     if dated:
         times = parse_dates(list(dates.values()), lambda i: f"{path}, line {list(dates)[i]}")
-    return Spectra(
-        str(path), times, frequencies, density, coming_from, spread, bins, directional, tuple(notes)
-    )
+    parts = str(path), times, frequencies, density, coming_from, spread, bins, directional
+    return Spectra(*parts, tuple(notes), locations if len(locations) else None, place == "LONLAT")
 
 
 def _records(

@@ -52,6 +52,11 @@ class WaveField:
         """The greatest value of one of `names`, over all places and records."""
         return float(np.nanmax(self._values[name]))
 
+    @property
+    def highest_record(self) -> int:
+        """The record with the highest waves."""
+        return int(np.nan_to_num(self._values["hrms"]).max(axis=1).argmax())
+
     def since(self, start: datetime | None = None) -> "WaveField":
         """The field with its times in seconds from `start`, or else from its first date."""
         seconds, notes = seconds_since(self.times, start, self.source)
@@ -64,8 +69,9 @@ class WaveField:
     def at(self, x: ArrayLike, y: ArrayLike = 0.0, record: int = 0) -> dict[str, Array]:
         """One record at these places, in SI units, with NaN far outside the file's points.
 
-        Dissipations are over the water's density, in m3/s3. Where there are no waves, the period,
-        direction, spread and wavelength are those of the nearest waves.
+        Dissipations are over the water's density, in m3/s3. A masked point has the height of the
+        nearest that is not. Where there are no waves, the period, direction, spread and wavelength
+        are those of the nearest waves.
         """
         xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
         corners, weights = self._cover.weights(np.column_stack([xs.ravel(), ys.ravel()]))
@@ -78,6 +84,13 @@ class WaveField:
             else:
                 found[name] = (values * weights).sum(axis=1).reshape(xs.shape)
         return found
+
+    def surroundings(self, x: Array, y: Array, record: int = 0) -> tuple[Index, Array]:
+        """For each place, the point that counts most, and the weight of the masked points."""
+        corners, weights = self._cover.weights(np.column_stack([x, y]))
+        weights = np.nan_to_num(weights)
+        masked = (np.isnan(self._values["hrms"][record][corners]) * weights).sum(axis=1)
+        return corners[np.arange(len(corners)), weights.argmax(axis=1)], masked
 
     def _filled(self, name: str, record: int) -> Array:
         records = self._values[name]
@@ -117,8 +130,8 @@ def read_wave_field(
         points, in_degrees = _on_nodes(path, nodes, values["hrms"].shape[1]), False
         notes.append(f"{path} has no coordinates, so its values are put at the mesh's nodes")
     else:
-        points, in_degrees = _own_points(output, float(values["hrms"].max()), notes)
-    kept = _distinct(path, points, values["hrms"], notes)
+        points, in_degrees = own_points(output, float(np.nanmax(values["hrms"])), notes)
+    kept = _distinct(path, points, np.nan_to_num(values["hrms"]), notes)
     if len(kept) < len(points):
         points, values = points[kept], {name: array[:, kept] for name, array in values.items()}
     values = {name: array for name, array in values.items() if not np.isnan(array).all()}
@@ -129,8 +142,8 @@ def read_wave_field(
     return WaveField(str(path), times, points, in_degrees, (*output.notes, *notes), values, cover)
 
 
-def read_output(path: Path) -> WaveOutput:
-    """The contents of a file, whose first bytes tell its format."""
+def binary_output(path: Path) -> WaveOutput | None:
+    """The contents of a NetCDF or MATLAB file, whose first bytes tell which; None for text."""
     try:
         check_file(path, wave_output.MAX_MEGABYTES)
         with path.open("rb") as file:
@@ -141,6 +154,13 @@ def read_output(path: Path) -> WaveOutput:
             return matlab_output(path)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
+    return None
+
+
+def read_output(path: Path) -> WaveOutput:
+    """The contents of a file of any format."""
+    if output := binary_output(path):
+        return output
     text = read_text(path, MAX_MEGABYTES)
     if is_spectral(text) or text.lstrip()[:4].upper() == "TPAR":
         raise InputError(
@@ -162,7 +182,7 @@ def _on_nodes(path: object, nodes: ArrayLike | None, count: int) -> Array:
     return points
 
 
-def _own_points(output: WaveOutput, height: float, notes: list[str]) -> tuple[Array, bool]:
+def own_points(output: WaveOutput, height: float, notes: list[str]) -> tuple[Array, bool]:
     """The file's points, NaN for its exception values, and whether they are in degrees."""
     path, label = output.path, output.labels["x"]
     with np.errstate(invalid="ignore"):

@@ -1,6 +1,7 @@
 """Wave fields in NetCDF: by CF's standard names, or by the names of SWAN and other models."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -30,8 +31,14 @@ def netcdf_output(path: Path) -> WaveOutput:
 
 def _read(path: Path, data: Any) -> WaveOutput:
     found = _quantities(path, data)
+    height, _, direction = choose_sea_state({key: _label(v) for key, v in found.items()}, path)
+    output = on_points(path, data, found, height)
+    return replace(output, convention=_convention(data, found[direction]))
+
+
+def on_points(path: Path, data: Any, found: dict[str, Any], height: str) -> WaveOutput:
+    """The variables that were `found`, at the places and the times of the one named `height`."""
     labels = {key: _label(variable) for key, variable in found.items()}
-    height, _, direction = choose_sea_state(labels, path)
     lengths = dict(zip(found[height].dimensions, found[height].shape, strict=True))
     clock = _clock(data, list(lengths))
     record = clock.dimensions[0] if clock is not None else ""
@@ -61,8 +68,7 @@ def _read(path: Path, data: Any) -> WaveOutput:
         values[key] = np.broadcast_to(array, whole).reshape(len(array), points)
     labels |= {key: _label(variable) for key, variable in place.items()}
     times = np.empty(0) if clock is None else _times(path, clock)
-    convention = _convention(data, found[direction])
-    return WaveOutput(path, values, labels, times, len(space) > 1, convention)
+    return WaveOutput(path, values, labels, times, len(space) > 1)
 
 
 def _size(variable: Any) -> int:

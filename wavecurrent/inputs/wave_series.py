@@ -42,7 +42,7 @@ def read_wave_series(path: str | Path, convention: str | None = None) -> Series:
         return _from_spectra(parse_spectra(path, text, convention))
     tpar = re.search(r"(?im)^[ \t\"]*TPAR\b.*", text[:10_000])
     if not tpar:
-        return _from_table(read_any_table(path, text), convention, [])
+        return table_series(read_any_table(path, text), convention, [])
     table = parse_table(path, "\n" * text.count("\n", 0, tpar.end()) + text[tpar.end() :])
     return _from_tpar(table, convention)
 
@@ -69,10 +69,11 @@ def _from_tpar(table: Table, convention: str | None) -> Series:
             names[4] = ""
             note += ", and its spread, which may be a power of the cosine, is left out"
     notes = [f"{table.path} does not hold SWAN's BOUND SHAPESPEC; {note}"]
-    return _from_table(replace(table, names=names), convention, notes)
+    return table_series(replace(table, names=names), convention, notes)
 
 
-def _from_table(table: Table, convention: str | None, notes: list[str]) -> Series:
+def table_series(table: Table, convention: str | None, notes: list[str]) -> Series:
+    """The series in a table, after these `notes`."""
     path = table.path
     if not table.names:
         raise InputError(
@@ -106,7 +107,7 @@ def _from_spectra(spectra: Spectra, *, whole: bool = False) -> Series:
     if count > 1:
         raise InputError(
             f"{spectra.source} has spectra at {count} locations, and the open boundary takes one; "
-            "write SPECOUT for a single point"
+            "give it as waves.boundary, or write SPECOUT for a single point"
         )
     columns = {name: v[:, 0] for name, v in spectra.parameters().items()}
     if "coming_from" not in columns:

@@ -6,6 +6,7 @@ from typing import Any
 
 import firedrake as fd
 import numpy as np
+import shapely
 
 from wavecurrent.base.checks import check_kind, check_number
 from wavecurrent.base.errors import InputError
@@ -13,13 +14,17 @@ from wavecurrent.forms.core.constants import GRAVITY
 from wavecurrent.meshes.bathymetry.bed import Bed
 from wavecurrent.meshes.crs import is_local
 from wavecurrent.meshes.generation.builders import checked_span
+from wavecurrent.meshes.generation.coast.footprint import footprint, projection_for
 from wavecurrent.meshes.generation.coast.plan import Plan
 from wavecurrent.meshes.generation.coast.transect import coast_transect
 from wavecurrent.meshes.generation.coast.triangles import coast_triangles
 from wavecurrent.meshes.generation.refinement import Refinements
 from wavecurrent.meshes.triangulation import MAX_CELLS
 from wavecurrent.setup.boundaries import Boundary, Open
+from wavecurrent.setup.entering_waves import EnteringWaves
 from wavecurrent.setup.sea_state import GivenSea, Waves
+from wavecurrent.setup.site import Site
+from wavecurrent.setup.wind import Wind
 
 BREAKER_INDEX = 0.4  # hrms over the depth, where random waves have begun to break
 RUN_UP = 0.15  # of the surf depth: more than the set-up at the shoreline
@@ -39,19 +44,41 @@ def coast(
     levels: Sequence[float] | None = None,
     crs: Any = None,
     comm: Any = fd.COMM_WORLD,
+    wind: Wind | None = None,
 ) -> fd.MeshGeometry:
     """A mesh over the data of `bed`, up to the highest water, graded to the surf zone of `waves`.
 
     It has triangles over a map or if `y` is given, and is otherwise a transect. A bed that is a
     function of x and y needs `x`. `cells` is about how many to spend, and `refine` adds to them.
     The tides and series of `boundaries` widen the range of the water about `level`. `surf_depth`
-    and `levels = (lowest, highest)`, in metres, stand in place of those that these imply.
+    and `levels = (lowest, highest)`, in metres, stand in place of those that these imply. Waves
+    that grow need the `wind`.
     """
     if surf_depth is None:
-        surf_depth = surf_depth_of(waves)
+        surf_depth = surf_depth_of(sited(waves, wind, bed, x, y, crs))
     if levels is None:
         levels = levels_of(level, boundaries)
     return build(bed, plan_for(surf_depth, levels, cells, refine), x, y, crs, comm)
+
+
+def sited(
+    waves: Waves | None, wind: Wind | None, bed: Any, x: Any, y: Any, crs: Any
+) -> Waves | None:
+    """The waves with a height, if that follows from the area that is to be meshed."""
+    if not (isinstance(waves, EnteringWaves) and (waves.boundary or waves.may_grow)):
+        return waves
+    x = None if x is None else checked_span("x", x)
+    y = None if y is None else checked_span("y", y)
+    is_map = isinstance(bed, Bed) and bed.y
+    if not (along := x or getattr(bed, "x", None)):
+        raise InputError("x is missing, and the bed has no extent; add x = [a, b]", "x")
+    if not (is_map or y):
+        return waves.at_site(Site(np.column_stack([along, [0, 0]]), None, wind))
+    x = x if is_map else along
+    projection = projection_for(bed, x, y, crs)[0]
+    area = footprint(bed.placed(projection) if isinstance(bed, Bed) else bed, x, y, projection)[0]
+    rim = shapely.get_coordinates(area.convex_hull.exterior.segmentize(area.length / 100))
+    return waves.at_site(Site(rim, projection, wind))
 
 
 def surf_depth_of(waves: Waves | None) -> float:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+from mpi4py import MPI
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
@@ -14,7 +15,17 @@ from wavecurrent.forms.core.equation import CellEquation
 from wavecurrent.forms.core.state import State
 from wavecurrent.forms.core.waves import WaveField
 from wavecurrent.forms.waves.formulation import Formulation
-from wavecurrent.forms.waves.given_waves import LOSSES, SEA, linear_waves, with_losses
+from wavecurrent.forms.waves.given_waves import (
+    HIGHEST,
+    LOSSES,
+    SEA,
+    GivenWavesRoller,
+    flux_loss,
+    held_by_depth,
+    linear_waves,
+    with_losses,
+)
+from wavecurrent.forms.waves.roller import DEFAULT_ROLLER, Roller
 from wavecurrent.forms.waves.wave_groups import MEMORY
 from wavecurrent.inputs.wave_fields import read_wave_field
 from wavecurrent.meshes.projection import projection_of
@@ -23,23 +34,26 @@ from wavecurrent.setup.timed import Placement
 
 GIVEN = SEA + LOSSES
 UNCOVERED = 0.05  # of the wet cells, at most
+ADVICE = "give the file as waves.boundary, and let directional waves carry them to the shore"
 
 
 @dataclass(frozen=True, kw_only=True)
 class FileWaves(Waves):
     """Waves from SWAN or a NetCDF file. They force the current, and do not feel it.
 
-    `breaking` and `friction` give what dissipation the file lacks.
+    If the file has no dissipation, it is the loss of energy flux that their heights imply. The
+    share of that which is not `friction` is breaking, unless `breaking` is None.
     """
 
     file: Path
+    roller: Roller = DEFAULT_ROLLER
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not isinstance(self.file, str | Path):
             raise InputError(f"file must be the name of a file, not {self.file!r}", "file")
 
-    def on(self, mesh: Any) -> Self:
+    def on(self, mesh: Any, wind: Any = None) -> Self:
         if self.records:
             return self
         heights, on_cells = getattr(mesh, "file_heights", (np.empty((0, 3)), True))
@@ -86,7 +100,50 @@ class FileWaves(Waves):
             notes.append(
                 f"the waves of {self.file} mostly head out to sea; is its convention right?"
             )
+        notes += self._fitness(domain, wet & ~lacking, values[:, 0])
         return notes + [f"{self.file}: {note}" for note in self._derived()]
+
+    def _fitness(self, domain: Any, wet: Any, hrms: Array) -> list[str]:
+        """Warnings of a file that does not suit the bed. `hrms` is that of its first record."""
+        comm, notes, records = domain.mesh.comm, [], self.records
+        depth = (domain.level - domain.bed.dat.data_ro)[wet]
+        point, masked = records.surroundings(*self._places(domain)[0][:, wet])
+        if count := domain.count(masked > 0.5):
+            notes.append(
+                f"{count} wet cells lie under the mask of {self.file}, and take the waves of the "
+                "nearest point that has some"
+            )
+        # The range of the depths that each of the file's points stands for.
+        ends = np.full((2, len(records.points)), np.inf)
+        np.minimum.at(ends[0], point, depth)
+        np.minimum.at(ends[1], point, -depth)
+        comm.Allreduce(MPI.IN_PLACE, ends, MPI.MIN)
+        spans = (-ends[1] - ends[0])[ends[0] < 2 * self.height]
+        if (span := spans.max(initial=0)) > self.height / 2:
+            notes.append(
+                f"{self.file} is too coarse for the surf zone: one of its points stands for depths "
+                f"that differ by {span:.3g} m there, so the set-up and the currents are "
+                f"unreliable; {ADVICE}"
+            )
+        if len(records.times) > 1:
+            hrms = self._sample(domain, records.highest_record)[:, 0]
+        # Set-up deepens the last of the surf zone, by up to a quarter of the waves' height.
+        if count := domain.count(hrms[wet] > HIGHEST * (depth + self.height / 4) * 2**0.5):
+            outcome = "so its losses are unreliable" if self._has_losses else "and are cut down"
+            notes.append(
+                f"in {count} wet cells the waves of {self.file} are higher than the water is deep "
+                f"enough to carry, {outcome}; {ADVICE}"
+            )
+        return notes
+
+    @property
+    def _has_losses(self) -> bool:
+        return bool({"breaking_dissipation", "total_dissipation"} & {*self.records.names})
+
+    @property
+    def _has_roller_area(self) -> bool:
+        """Whether the roller's size follows from a law for its area, and not from its equation."""
+        return bool(self.roller.area) or "breaking_fraction" in self.records.names
 
     def notes_under(self, formulation: Formulation, under_pressure: bool) -> list[str]:
         note = "the waves of a file have already taken wind.pressure_stress along their direction"
@@ -97,26 +154,34 @@ class FileWaves(Waves):
         if "breaking_dissipation" not in known and "total_dissipation" in known:
             notes.append("breaking is taken as its total dissipation less the loss to friction")
         elif "breaking_dissipation" not in known:
-            notes.append("it has no dissipation, so breaking comes from waves.breaking")
+            source = "the loss of energy flux that its heights imply, and not from waves.breaking"
+            if self.breaking is not None:
+                notes.append(f"it has no dissipation, so breaking comes from {source}")
         elif "breaking_fraction" in known:
             notes.append("it has the breaking, so waves.breaking has no use")
         if "friction_dissipation" in known:
             notes.append("it has the loss to friction, so waves.friction has no use")
         else:
             notes.append(f'the loss to friction comes from waves.friction = "{self.friction}"')
-        if not is_zero(self.roller.fraction) and "breaking_fraction" not in known:
+        has_area = self.roller.area and not is_zero(self.roller.fraction)
+        if has_area and "breaking_fraction" not in known:
             notes.append("the roller's fraction of broken waves comes from the breaking loss")
         return notes
 
+    def _places(self, domain: Any) -> tuple[Array, float]:
+        """The cells' x and y as the file has them, and the bearing of its north on the mesh."""
+        if not self.records.in_degrees:
+            return domain.centres.T, 0.0
+        if not (projection := projection_of(domain.mesh)):
+            raise InputError(
+                f"{self.file} is in longitude and latitude; give the mesh a crs", "waves.file"
+            )
+        places = np.array(projection.from_metres(*domain.centres.T))
+        return places, projection.to_grid_direction(0.0)
+
     def _sample(self, domain: Any, record: int) -> Array:
         """A column for each of `GIVEN`. What the file lacks is zero, and NaN is outside it."""
-        (x, y), north = domain.centres.T, 0.0
-        if self.records.in_degrees:
-            if not (projection := projection_of(domain.mesh)):
-                raise InputError(
-                    f"{self.file} is in longitude and latitude; give the mesh a crs", "waves.file"
-                )
-            (x, y), north = projection.from_metres(x, y), projection.to_grid_direction(0.0)
+        (x, y), north = self._places(domain)
         found = self.records.at(x, y, record)
         bearing = np.radians(found["coming_from"] + north)
         found |= {"x": -np.sin(bearing), "y": -np.cos(bearing)}
@@ -141,4 +206,12 @@ class FileWaves(Waves):
         given = dict(zip(GIVEN, state.grid.varying_by_column(values), strict=True))
         waves = linear_waves(state, *(given[name] for name in SEA))
         losses = {name: given[name] for name in LOSSES if name in self.records.names}
-        return with_losses(state, waves, losses, (self.breaking, self.friction, self.roller)), {}
+        if not self._has_losses:
+            waves = held_by_depth(waves)
+            if self.breaking is not None:
+                losses["total_dissipation"] = flux_loss(state, waves)
+        laws = self.breaking, self.friction, self.roller
+        if self._has_roller_area or is_zero(self.roller.fraction):
+            return with_losses(state, waves, losses, laws), {}
+        roller = GivenWavesRoller(state, waves, losses, laws)
+        return roller.field, {"waves": roller}

@@ -8,7 +8,7 @@ import numpy as np
 from wavecurrent.base.arrays import Array
 from wavecurrent.forms.core.constants import GRAVITY
 from wavecurrent.forms.core.dispersion import IN_NUMPY
-from wavecurrent.forms.waves.local_waves import SeaState
+from wavecurrent.forms.waves.incident import SeaState
 from wavecurrent.forms.waves.spectrum import Components
 from wavecurrent.setup.sea_state import LatestWaves
 
@@ -21,7 +21,9 @@ class IncidentWaves:
         self._domain = domain
         self._shoreward = float(np.degrees(np.arctan2(*domain.upslope())))  # a bearing
         self.breaking, self.roller, self.friction = given.breaking, given.roller, given.friction
-        self.current_effects = given.current_effects
+        self.current_effects, self.varies = given.current_effects, given.varies
+        if self.varies:
+            self._along = given.along(domain.centres, domain)
 
     @property
     def _depth(self) -> float:
@@ -36,6 +38,10 @@ class IncidentWaves:
     def at(self, time: float) -> SeaState:
         """The sea state at the open boundary."""
         return self._latest.given.at(time)
+
+    def in_cells(self, time: float) -> SeaState:
+        """What the boundary's file has at each cell, if it `varies`."""
+        return self._along(time)
 
     @property
     def components(self) -> Components | None:

@@ -8,7 +8,7 @@ from wavecurrent.forms.core.equation import CellEquation
 from wavecurrent.forms.core.state import State, Term
 from wavecurrent.forms.core.waves import WaveField
 from wavecurrent.forms.waves.formulation import Formulation
-from wavecurrent.forms.waves.local_waves import SeaState
+from wavecurrent.forms.waves.incident import SeaState
 from wavecurrent.setup.sea_state import GivenSea, Waves
 
 
@@ -64,7 +64,7 @@ class ModelWaves:
     @property
     def every(self) -> float:
         """The seconds for which a march holds the waves as they are; 0 if it does not."""
-        return getattr(self.given, "every", None) or 0.0
+        return (self.given.has_roller_equation and getattr(self.given, "every", None)) or 0.0
 
     def mean_height(self, domain: Any) -> Array | float:
         """The hrms of the mean energy over the first minutes, for waves `in_groups`, m."""

@@ -1,7 +1,7 @@
 """What the descriptions of waves share: the laws of their losses, and a given state of the sea."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from math import radians, sqrt
@@ -18,7 +18,7 @@ from wavecurrent.forms.core.state import State
 from wavecurrent.forms.core.waves import WaveField
 from wavecurrent.forms.waves.breaking import BattjesJanssen, BreakingLaw
 from wavecurrent.forms.waves.formulation import Formulation
-from wavecurrent.forms.waves.local_waves import SeaState
+from wavecurrent.forms.waves.incident import SeaState
 from wavecurrent.forms.waves.roller import Roller
 from wavecurrent.forms.waves.spectrum import Components
 from wavecurrent.forms.waves.wave_friction import FRICTION_LAWS
@@ -58,15 +58,17 @@ class Waves(Timed):
     convention: str | None = None
 
     travels: ClassVar[bool] = True  # False if they are the same everywhere
+    frictions: ClassVar[Sequence[str]] = tuple(FRICTION_LAWS)
+    has_roller_equation: ClassVar[bool] = True  # if they travel; else the roller has an area
 
     def __post_init__(self) -> None:
-        check_choice("friction", self.friction, FRICTION_LAWS)
+        check_choice("friction", self.friction, self.frictions)
         check_kind("roller", self.roller, "fraction", "Roller(fraction=0), which is no roller")
         if self.breaking is not None:
             check_kind("breaking", self.breaking, "dissipation", "BattjesJanssen(), or None")
 
-    def on(self, mesh: Any) -> Self:
-        """The waves with all read that needs the mesh."""
+    def on(self, mesh: Any, wind: Any = None) -> Self:
+        """The waves with all read that needs the mesh, or the wind. Collective."""
         return self
 
     @property
@@ -129,23 +131,25 @@ class GivenSea(Waves):
         super().__post_init__()
         if not isinstance(self.current_effects, bool):
             raise InputError("current_effects must be true or false", "current_effects")
-        if self.roller.area and self.travels:
+        if self.roller.area and self.travels and self.has_roller_equation:
             raise InputError(
                 "area is for the roller of prescribed waves and those from a file; remove it",
                 "roller.area",
             )
         self._check_spectrum()
         records = self.records
-        if self.convention and not isinstance(self.spectrum_file or self.series, str | Path):
+        if self.convention and not isinstance(self._file, str | Path):
             raise InputError("convention is that of a series file; remove it", "convention")
         height = "hrms" if self.hs is None else "hs"
         if self.hs is not None and self.hrms is not None:
             raise InputError("give hrms or hs, not both", "hs")
         for key in (height, "period", "coming_from"):
             value = getattr(self, key)
-            if records and value is not None:
+            if self._is_from_file and value is not None:
                 source = self.key.removeprefix("waves.")
                 raise InputError(f"{key} comes from the {source}; remove one of the two", key)
+            if value is None and not records and (self._is_from_file or self.is_calm):
+                continue
             if not records and value is None:
                 advice = "give hrms, or hs" if key == height else "add it under [waves]"
                 raise InputError(f"{key} is missing; {advice}", key)
@@ -153,7 +157,21 @@ class GivenSea(Waves):
             least = {} if "from" in key else {"low": 0} if may_be_calm else {"positive": True}
             for number in [value] if value is not None else self._span(key):
                 check_number(key, number, **_LIMITS[key], **least)
-        check_number("hrms", self.height, positive=self.travels)
+        if records or not (self._is_from_file or self.is_calm):
+            check_number("hrms", self.height, positive=self.travels)
+
+    @property
+    def _file(self) -> Any:
+        return self.spectrum_file or self.series
+
+    @property
+    def _is_from_file(self) -> bool:
+        return self._file is not None
+
+    @property
+    def is_calm(self) -> bool:
+        """Whether no waves are given, since the wind is to grow them all."""
+        return False
 
     def _check_spectrum(self) -> None:
         if not isinstance(self.spectrum, str | os.PathLike | None):

@@ -12,32 +12,28 @@ from wavecurrent.forms.core.equation import CellEquation
 from wavecurrent.forms.core.state import State, Term
 from wavecurrent.forms.core.waves import WaveField
 from wavecurrent.forms.waves.breaking import BreakingLaw, JanssenBattjes
-from wavecurrent.forms.waves.directional_waves import DirectionalActionEquation
+from wavecurrent.forms.waves.directional_waves import DirectionalColumn
 from wavecurrent.forms.waves.formulation import Formulation
-from wavecurrent.forms.waves.local_waves import SeaState
 from wavecurrent.forms.waves.peak_waves import PeakWaveEquation
 from wavecurrent.forms.waves.regular_breaking import Dally
 from wavecurrent.forms.waves.roller import DEFAULT_ROLLER, Roller
+from wavecurrent.setup.entering_waves import SPREAD, EnteringWaves
 from wavecurrent.setup.incident_waves import IncidentWaves
-from wavecurrent.setup.sea_state import GivenSea, LatestWaves
+from wavecurrent.setup.sea_state import LatestWaves
 
 MAX_DIRECTIONS = 720
-SPREAD = 30.0  # degrees, unless one is given
 _BY_KIND = JanssenBattjes()  # the default, for which regular waves take another
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Incident(GivenSea):
+class _Incident(EnteringWaves):
     breaking: BreakingLaw | None = _BY_KIND
     roller: Roller = DEFAULT_ROLLER
     regular: bool = False
     extra: Sequence[Term] = ()  # sources of energy over the density, m3/s3
-    every: float | None = None  # s between their updates in a march; else each step
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.every is not None:
-            check_number("every", self.every, positive=True)
         check_terms("extra", self.extra)
         if not isinstance(self.regular, bool):
             raise InputError("regular must be true or false", "regular")
@@ -46,42 +42,24 @@ class _Incident(GivenSea):
         if self.regular and self.breaking is _BY_KIND:
             object.__setattr__(self, "breaking", Dally())
 
-    @property
-    def typical(self) -> SeaState:
-        """The sea state with the highest waves."""
-        if not self.records:
-            return self.at(0)
-        return self.at(self.records.times[self.records.columns["hrms"].argmax()])
-
     def check_on(self, domain: Any, wet: Any) -> list[str]:
-        seas = [self.at(time) for time in (self.records.times if self.records else [0])]
-        key = self.key if self.records else "waves.coming_from"
-        entering = domain.entering([sea.heading for sea in seas], wet, key)
         notes = []
         if self.regular and not isinstance(self.breaking, Dally):
             notes.append("waves.regular only chooses the breaking law, and another one is named")
         if isinstance(self.breaking, Dally) and is_zero(self.roller.fraction):
             notes.append("without a roller, regular waves break only while they are too high")
-        if not entering.all():
-            count = f"{(~entering).sum()} of the {len(seas)} records"
-            notes.append(f"in {count} of {key}, the waves enter through no open boundary")
-        if (depth := domain.least_open_depth) < 2 * self.height:
-            notes.append(
-                f"an open boundary is only {depth:.3g} m deep, where these waves break. It knows "
-                "no set-up, so the currents near it will be wrong: move it to deeper water, or "
-                "close it"
-            )
-        return notes
+        return notes + super().check_on(domain, wet)
 
 
 @dataclass(frozen=True, kw_only=True)
 class PeakWaves(_Incident):
     """Waves of one frequency and direction at each place, which enter by the open boundaries.
 
-    Give their height, period and nautical direction there, or a `series` of these. Without
-    `current_effects` they feel the mean level, but not the current. Each of `extra` is a function
-    from the state to a source of their energy over the density, in m3/s3. Waves that are `regular`
-    all have the height `hrms`, and break by the law of `Dally`.
+    Give their height, period and nautical direction there, or a `series` of these, or a
+    `boundary` file along which they vary. Without `current_effects` they feel the mean level, but
+    not the current. Each of `extra` is a function from the state to a source of their energy over
+    the density, in m3/s3. Waves that are `regular` all have the height `hrms`, and break by the law
+    of `Dally`.
     """
 
     def check_on(self, domain: Any, wet: Any) -> list[str]:
@@ -102,14 +80,22 @@ class DirectionalWaves(_Incident):
 
     They enter by the open boundaries, and take the arguments of `PeakWaves` too.
     `spread` is the standard deviation of direction, in degrees. By default a bin is half as wide.
+    With `growth` the wind raises a sea besides, and the waves at the boundary may be left out.
     """
 
     spread: float | None = None
     directions: int | None = None
+    growth: bool = False
 
     def __post_init__(self) -> None:
+        if not isinstance(self.growth, bool):
+            raise InputError("growth must be true or false", "growth")
         super().__post_init__()
-        if self.spread is None and not (self.records and "spread" in self.records.columns):
+        if self.growth and (self.regular or self.spectrum is not None):
+            key = "regular" if self.regular else "spectrum"
+            advice = "; a spectrum file may be the boundary" if self.spectrum_file else ""
+            raise InputError(f"{key} cannot go with growth; remove one of the two{advice}", key)
+        if self.spread is None and not self.file_spreads:
             object.__setattr__(self, "spread", SPREAD)
         for spread in self._spreads:
             check_number("spread", spread, high=80, positive=True)
@@ -122,7 +108,11 @@ class DirectionalWaves(_Incident):
 
     @property
     def _spreads(self) -> list[float]:
-        return self._span("spread") if self.spread is None else [self.spread]
+        return self.file_spreads if self.spread is None else [self.spread]
+
+    @property
+    def grows(self) -> bool:
+        return self.growth
 
     def _spread(self, values: dict[str, Any]) -> float:
         return self.spread or values.get("spread") or SPREAD
@@ -140,7 +130,8 @@ class DirectionalWaves(_Incident):
     def equations(
         self, latest: LatestWaves, state: State, formulation: Formulation, domain: Any
     ) -> tuple[WaveField, dict[str, CellEquation]]:
-        bins = DirectionalActionEquation(
-            IncidentWaves(latest, domain), int(self.directions or 0), state, formulation
+        incident, count = IncidentWaves(latest, domain), int(self.directions or 0)
+        column = DirectionalColumn(
+            incident, count, state, formulation, swell=not self.is_calm, wind_sea=self.growth
         )
-        return bins.column.waves.field, {"directions": bins, "waves": bins.column}
+        return column.field, {**column.bins, "waves": column}

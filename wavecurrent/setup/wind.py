@@ -3,14 +3,24 @@
 from __future__ import annotations
 
 import cmath
+import os
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from math import cos, radians, sin, sqrt
 from pathlib import Path
+from typing import Any
 
+import numpy as np
+
+from wavecurrent.base.arrays import Array
 from wavecurrent.base.checks import check_number
 from wavecurrent.base.errors import InputError
+from wavecurrent.inputs.point_records import PointRecords, Sampler, between
 from wavecurrent.inputs.series import Series
 from wavecurrent.inputs.series_files import read_wind_series
+from wavecurrent.inputs.wind_fields import is_netcdf, read_wind_field
+from wavecurrent.meshes.projection import Projection
 from wavecurrent.setup.timed import Timed, read_series
 
 AIR_DENSITY = 1.225  # kg/m3
@@ -21,24 +31,43 @@ _PRESSURE = {"pressure_stress_x", "pressure_stress_y"}
 class Wind(Timed):
     """A uniform stress on the surface, in Pa to the east and north; or a `series` of the wind.
 
-    `pressure_stress` acts besides, on the slopes of the waves, and makes them grow.
+    A NetCDF `file` gives a wind that varies from place to place. `pressure_stress` acts besides, on
+    the slopes of the waves, and makes them grow.
     """
 
     stress: tuple[float, float] | None = None
     series: Path | Series | None = None
     pressure_stress: tuple[float, float] | None = None
+    file: Path | None = None
 
-    def _read_records(self) -> Series | None:
+    @property
+    def key(self) -> str:
+        """The case's key for its records."""
+        return "wind.series" if self.file is None else "wind.file"
+
+    @property
+    def is_field(self) -> bool:
+        """Whether it varies from place to place."""
+        return isinstance(self.records, PointRecords)
+
+    def _read_records(self) -> Series | PointRecords | None:
+        path = self.series if self.file is None else self.file
+        if isinstance(path, str | os.PathLike) and (self.file is not None or is_netcdf(path)):
+            try:
+                return read_wind_field(path)
+            except InputError as error:
+                raise InputError(str(error), self.key.removeprefix("wind.")) from error
         winds = {"speed", "coming_from"}, {"stress_x", "stress_y"}
         choices = (*winds, *(wind | _PRESSURE for wind in (*winds, set())))
         return read_series(self.series, read_wind_series, *choices)
 
     def __post_init__(self) -> None:
-        if (self.stress is None) == (self.series is None) and (
-            self.series is not None or self.pressure_stress is None
-        ):
-            raise InputError("give one of stress, speed and coming_from, or series", "stress")
-        for name, values in self.records.columns.items() if self.records else ():
+        count = sum(part is not None for part in (self.stress, self.series, self.file))
+        if count > 1 or (count == 0 and self.pressure_stress is None):
+            raise InputError("give one of stress, speed and coming_from, series, or file", "stress")
+        if not isinstance(self.file, str | os.PathLike | None):
+            raise InputError(f"file must be the name of a file, not {self.file!r}", "file")
+        for name, values in getattr(self.records, "columns", {}).items():
             limits = {"speed": (0, 100), "coming_from": (-360, 360)}.get(name, (-100, 100))
             for value in (values.min(), values.max()):
                 check_number(f"series: {name}", value, *limits)
@@ -63,7 +92,7 @@ class Wind(Timed):
 
     @property
     def has_pressure(self) -> bool:
-        in_series = self.records and _PRESSURE <= {*self.records.columns}
+        in_series = _PRESSURE <= {*getattr(self.records, "columns", ())}
         return self.pressure_stress is not None or bool(in_series)
 
     def at(self, time: float) -> tuple[float, float]:
@@ -75,8 +104,55 @@ class Wind(Timed):
 
     def pressure_at(self, time: float) -> tuple[float, float]:
         """The pressure stress on the waves along the mesh's x and y, Pa."""
-        now = self.records.at(time) if self.records else {}
+        now = self.records.at(time) if isinstance(self.records, Series) else {}
         return self._on_map(self.pressure_stress, now, "pressure_stress")
+
+    def velocity(self, time: float) -> tuple[float, float]:
+        """A uniform wind's velocity at 10 m along the mesh's x and y, m/s."""
+        stress = complex(*self.at(time))
+        velocity = stress * speed_for(abs(stress)) / (abs(stress) or 1)
+        return velocity.real, velocity.imag
+
+    def velocities(self, places: Array, projection: Projection | None) -> Callable[[float], Array]:
+        """The velocity at a time, with a row for each place."""
+        if not self.is_field:
+            return lambda time: np.tile(self.velocity(time), (len(places), 1))
+        record = self._sampled(places, projection)
+
+        def at(time: float) -> Array:
+            first, share = between(self.records.times, time)
+            now = record(first) + (share and share * (record(first + 1) - record(first)))
+            return np.column_stack([now.real, now.imag])
+
+        return at
+
+    def strongest(self, places: Array, projection: Projection | None) -> complex:
+        """The velocity, as x + iy, at the place and in the record where it is greatest."""
+        if self.is_field:
+            record = self._sampled(places, projection, check=True)
+            every = (record(index) for index in range(max(len(self.records.times), 1)))
+            return complex(max((now[abs(now).argmax()] for now in every), key=abs))
+        timeless = self if self._placement else self.placed(None, 0.0)
+        times = timeless.records.times if timeless.records else [0.0]
+        return complex(*timeless.velocity(max(times, key=lambda t: np.hypot(*timeless.at(t)))))
+
+    def _sampled(
+        self, places: Array, projection: Projection | None, *, check: bool = False
+    ) -> Callable[[int], Any]:
+        """Each record's velocity at the places, as x + iy."""
+        try:
+            sampler = Sampler(self.records, places, projection)
+            if check:
+                sampler.check_reach(sampler.weights(0).distance.max(), 0, "a part of the mesh")
+        except InputError as error:
+            raise InputError(str(error), self.key) from error
+
+        @lru_cache(maxsize=4)
+        def record(index: int) -> Any:
+            u, v = (sampler.weights(index).of(self.records.values[name][index]) for name in "uv")
+            return (u + 1j * v) * cmath.exp(-1j * radians(sampler.north))
+
+        return record
 
     def _on_map(
         self, given: tuple[float, float] | None, now: dict[str, float], name: str
@@ -94,7 +170,11 @@ def speed_for(stress: float) -> float:
     return speed
 
 
+def stress_rate(speed: Any) -> Any:
+    """The stress over the wind's velocity at 10 m, in Pa s/m, by Large and Pond (1981)."""
+    return AIR_DENSITY * 1e-3 * (0.49 + 0.065 * np.clip(speed, 11, 25)) * speed
+
+
 def _stress(speed: float, coming_from: float) -> tuple[float, float]:
-    coefficient = 1e-3 * (0.49 + 0.065 * min(max(speed, 11), 25))
-    stress, angle = AIR_DENSITY * coefficient * speed**2, radians(coming_from)
+    stress, angle = float(stress_rate(speed)) * speed, radians(coming_from)
     return -stress * sin(angle), -stress * cos(angle)

@@ -13,7 +13,7 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.checks import check_number
-from wavecurrent.base.errors import SolveError
+from wavecurrent.base.errors import SolveError, SwanError
 from wavecurrent.output.flow_scales import Eddies, FlowScales
 from wavecurrent.output.means import TimeMean
 from wavecurrent.result import Result
@@ -65,6 +65,8 @@ def solve_mean(
     if is_sane and scales.eddies(start):
         try:
             return _march_to_mean(march, scales, tolerance, controls, say)
+        except SwanError:
+            raise
         except SolveError:
             say("trying again, from still water")
     if start.iterations or not is_sane or scales.eddies(start):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from wavecurrent.base.arrays import Array
-from wavecurrent.base.errors import SolveError
+from wavecurrent.base.errors import SolveError, SwanError
 from wavecurrent.discrete.edge_forcing import EdgeForcing
 from wavecurrent.discrete.grid import Frame, LayeredGrid
 from wavecurrent.discrete.side_domain import SideDomain
@@ -108,6 +108,8 @@ class SideTransects:
         """Solve for their steady state, and return any warning."""
         try:
             self.simulation.solve_steady(_quiet(controls), check_stability=False, time=time)
+        except SwanError:
+            raise
         except SolveError as error:
             problem = "the sea beyond an open side found no steady state"
             if not self.simulation.residual < NEARLY_STEADY:
@@ -134,7 +136,7 @@ class SideTransects:
             while stepper.time < time:
                 stepper.advance(time)
         except SolveError as error:
-            raise SolveError(f"in the sea beyond an open side, {error}") from error
+            raise type(error)(f"in the sea beyond an open side, {error}") from error
 
     def keep(self) -> None:
         """The mesh has taken the step that was last followed."""
@@ -178,7 +180,7 @@ class SideTransects:
         over this `bed`.
         """
         waves, found = self._physics.waves, self._whole.is_side.astype(np.float64)
-        if waves is None or not isinstance(waves.given, GivenSea):
+        if waves is None or not isinstance(waves.given, GivenSea) or waves.given.is_calm:
             return found
         sea = waves.given.at(time)
         shallow = np.interp((self._whole.level - bed) / max(sea.hrms, 1e-9), UNBROKEN, (1, 0))
@@ -186,6 +188,12 @@ class SideTransects:
             onshore = np.clip(side.shoreward @ sea.heading / ALONGSHORE, 0, 1)
             found[side.rows] = np.maximum(onshore, shallow[side.rows])
         return found
+
+    def swan_on_edges(self, time: float) -> tuple[Array, Array]:
+        """SWAN's latest fields on the transects, at each edge; and which are `sheltered`."""
+        assert self.simulation.swan is not None
+        fields = self.domain.onto_edges @ self.simulation.swan.ahead
+        return fields, self.sheltered(self._whole.marked.edges.bed, time)
 
     def saved(self) -> dict[str, Array]:
         """All that `restore` needs, as arrays that are the same on every rank."""

@@ -27,6 +27,7 @@ from wavecurrent.solvers.options import Options
 from wavecurrent.solvers.slow_fields import settle_slow_fields
 from wavecurrent.solvers.start import Start
 from wavecurrent.solvers.steady import Progress, ProgressLine, pseudo_transient
+from wavecurrent.solvers.swan.exchange import PREFIX, SwanExchange
 from wavecurrent.solvers.time_left import TimeLeft
 
 SECOND_TRY = 20  # iterations: with fewer left, a more viscous start could not come to an end
@@ -46,6 +47,7 @@ class OuterSea(Protocol):
     def saved(self) -> dict[str, Array]: ...
     def restore(self, saved: Mapping[str, Array], time: float | None) -> bool: ...
     def refresh(self) -> None: ...
+    def swan_on_edges(self, time: float) -> tuple[Array, Array]: ...
 
 
 class Simulation:
@@ -85,18 +87,42 @@ class Simulation:
         self._solver: Krylov | None = None
         self._stepper: BDF2Stepper | None = None  # the one that may move `x` on
         self._status: dict[str, Any] = {}
+        self.swan: SwanExchange | None = None
+        if equations.state.swan:
+            self.swan = SwanExchange(system, domain, sides.swan_on_edges if sides else None)
 
     def solve_steady(self, controls: Controls, *, check_stability: bool, time: float = 0.0) -> None:
         """Solve for the steady state under the forcing of `time`."""
+        notes: tuple[str, ...] = ()
+        self.set_ramp(0.0)
+        if self.swan:
+            self.swan.check_program()
+            self._status = {}
+        if self._sides:
+            notes = self._sides.solve_steady(controls)
+            self._sides.hand_over(self.system.grid, 0)
+        status: dict[str, Any] = {"iterations": 0}
+
+        def solve() -> Array:
+            status["notes"] = self._solve_flow(controls, time)
+            status["iterations"] += self._status["iterations"]
+            return self.x
+
+        if self.swan:
+            notes += self.swan.settle(self.x, solve, time, controls.say)
+        else:
+            solve()
+        if check_stability and self.system.grid.dimension == 2:
+            notes += self.check_stability(controls)
+        self._status |= status | {"converged": True, "notes": notes + status["notes"]}
+
+    def _solve_flow(self, controls: Controls, time: float) -> tuple[str, ...]:
+        """The steady state of the equations as they are. Returns any warnings."""
         system = self.system
         fresh, continuation = self._forcing is None, system.equations.continuation
         fallback = self._new_waves and not fresh
         closed = not self._domain.marked.any_open
-        notes: tuple[str, ...] = ()
-        self.set_ramp(0.0)
-        if self._sides:
-            notes = self._sides.solve_steady(controls)
-            self._sides.hand_over(system.grid, 0)
+        system.grid.set_time(float(system.grid.time))
         krylov, forcing = self._begin(controls, steady=True)
         system.grid.unsteady.assign(0)
         system.grid.set_time(time)
@@ -132,7 +158,7 @@ class Simulation:
         if fallback and not progress.converged:
             controls.say("trying again, from still water")
             self.x, self._forcing = system.first_guess(self._level), None
-            return self.solve_steady(controls, check_stability=check_stability, time=time)
+            return self._solve_flow(controls, time)
         if not progress.converged and progress.iterations + SECOND_TRY <= controls.max_iterations:
             controls.say("trying again, from a more viscous flow")
             progress = attempt(start, continuation=continuation(again=True), after=progress)
@@ -149,9 +175,7 @@ class Simulation:
                 "directional waves; else raise mixing.lateral or solver.max_iterations"
             )
         self._tracers.clip(self.x)
-        if check_stability and system.grid.dimension == 2:
-            notes += self.check_stability(controls)
-        self._status |= {"converged": True, "notes": notes + progress.warnings}
+        return progress.warnings
 
     def check_stability(self, controls: Controls) -> tuple[str, ...]:
         """Raise `SolveError` if the flow would soon leave its steady state; warn if slowly."""
@@ -201,15 +225,22 @@ class Simulation:
 
     def stepper(self, step: float | None, controls: Controls) -> BDF2Stepper:
         """One that goes on from the unknowns as they are."""
-        grid, sides = self.system.grid, self._sides
+        grid, sides, swan = self.system.grid, self._sides, self.swan
+        if swan:
+            swan.check_program()
         if sides:
             sides.begin_march(controls)
             sides.hand_over(grid, self.time or 0.0)
+        if swan:
+            swan.begin(self.x, self.time or 0.0, controls.say)
+            grid.set_time(self.time or 0.0)
 
         def follow(time: float) -> None:
             if sides:
                 sides.follow(time)
                 sides.hand_over(grid, time, on_trial=True)
+            if swan:
+                swan.follow(self.x, self.time or 0.0, time, controls.say)
 
         krylov, forcing = self._begin(controls, steady=False)
         self.time = self.time or 0.0
@@ -266,7 +297,7 @@ class Simulation:
                     "iterations": stepper.iterations,
                     "residual": stepper.residual,
                     "volume_error": stepper.volume_error,
-                    "notes": stepper.notes,
+                    "notes": stepper.notes + (self.swan.notes if self.swan else ()),
                 }
                 controls.say(time_left.line(stepper.time, stepper.time - start))
                 if each_step or stepper.time >= stop:
@@ -298,6 +329,8 @@ class Simulation:
         self.system.equations.state.min_depth.assign(self._physics.min_depth)
         self.unsettle()
         self._new_waves = True
+        if self.swan:
+            self.swan.forget()
         self.system.grid.updates.refresh_fixed()
         if self._sides:
             self._sides.simulation.change_waves()
@@ -337,13 +370,18 @@ class Simulation:
         }
         if (grid := self.system.grid).ramp:
             numbers = numbers | {"ramp": grid.ramp, "ramp_from_rest": float(grid.from_rest)}
-        return state | self._cells.to_cells(self.x), numbers | forcing
+        of_swan, times = self.swan.saved() if self.swan else ({}, {})
+        return state | of_swan | self._cells.to_cells(self.x), numbers | times | forcing
 
     def take_up(
         self, state: Mapping[str, Array], numbers: Mapping[str, float], time: float | None
     ) -> None:
         """The inverse of `saved`."""
         states: dict[str, dict[str, Array]] = {}
+        if self.swan:
+            self.swan.take_up(state, numbers, time or 0.0)
+            state = {name: values for name, values in state.items() if not name.startswith(PREFIX)}
+            numbers = {name: n for name, n in numbers.items() if not name.startswith(PREFIX)}
         for name, values in state.items():
             group, _, name = name.rpartition(".")
             if group != "mean":  # which is the output's
