@@ -1,8 +1,8 @@
 """The Haringvliet estuary, against SWAN and the buoys, for docs/verification.md.
 
-usage: python benchmarks/haringvliet.py FOLDER OUT [swan] [ranks] [from_file] [storm] [hours] [coupled]
+usage: python benchmarks/haringvliet.py FOLDER OUT [PART]...
 
-The last two need SWAN.
+The parts are swan, ranks, from_file and storm; and hours and coupled, which need SWAN.
 """
 
 import csv

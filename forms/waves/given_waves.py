@@ -6,7 +6,7 @@ from math import pi
 
 import numpy as np
 import ufl
-from ufl import as_vector, max_value, min_value, outer
+from ufl import as_vector, conditional, max_value, min_value, outer
 from ufl.core.expr import Expr
 
 from wavecurrent.base.arrays import Array
@@ -26,7 +26,7 @@ from wavecurrent.forms.waves.wave_friction import friction_loss
 # x and y are the components of the direction of travel, and the spread is in radians.
 SEA = ("hrms", "period", "x", "y", "spread")
 LOSSES = ("breaking_fraction", "breaking_dissipation", "friction_dissipation", "total_dissipation")
-HIGHEST = 0.6  # hrms over the depth: beyond this a given height levels off, at 1.41 times as much
+KNEE, HIGHEST = 0.73, 0.85  # hrms over the depth: from the first, it levels off at the second
 
 
 def with_losses(
@@ -45,8 +45,9 @@ def with_losses(
 
 def held_by_depth(waves: WaveField) -> WaveField:
     """Waves that are no higher than the water allows."""
-    knee = GRAVITY * (HIGHEST * waves.depth) ** 2 / 8
-    return replace(waves, energy=smooth.ceiling(waves.energy, knee))
+    knee, most = (GRAVITY * (ratio * waves.depth) ** 2 / 8 for ratio in (KNEE, HIGHEST))
+    held = most - (most - knee) ** 2 / (max_value(waves.energy, knee) + most - 2 * knee)
+    return replace(waves, energy=conditional(waves.energy < knee, waves.energy, held))
 
 
 def flux_loss(state: State, waves: WaveField) -> Expr:

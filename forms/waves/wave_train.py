@@ -6,6 +6,7 @@ from math import pi
 from ufl import conditional, dot, sqrt
 from ufl.core.expr import Expr
 
+from wavecurrent.base.errors import InputError
 from wavecurrent.forms.core import smooth
 from wavecurrent.forms.core.constants import GRAVITY
 from wavecurrent.forms.core.state import State
@@ -91,6 +92,9 @@ class WaveTrain:
         ratio = (abs(self._action) + 1e-12) / (abs(held) + 1e-12)
         for name, gain in self._state.wave_sources.items():
             own = self.share * gain * conditional(gain < 0, ratio, 1)
+            if name in sources:
+                problem = f"waves that grow have a term named {name} already; rename yours"
+                raise InputError(problem, "waves.extra")
             sources[name] = Label.SOURCE | Label.USER, own
         return {name: (label, self.per_energy * gain) for name, (label, gain) in sources.items()}
 

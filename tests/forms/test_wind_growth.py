@@ -114,6 +114,15 @@ def test_an_offshore_wind_raises_waves_on_irregular_triangles_as_on_a_transect()
     x = np.array([30.0, 100, 200])
     assert found.probe(x, 0 * x + 30)["hrms"] == approx(line.probe(x)["hrms"], rel=0.05)
     assert (np.diff(line.probe(x)["hrms"]) < 0).all() and line["hrms"].max() > 0.1
+    assert not [note for note in line.notes if "head away" in note]
+
+
+def test_a_users_term_cannot_take_the_place_of_whitecapping():
+    def whitecapping(state):
+        return -1e-3 * state.waves.energy
+
+    with pytest.raises(wc.InputError, match="rename yours"):
+        sea(10, 50, 1e3, {"extra": [whitecapping]}).check()
 
 
 def test_the_budget_closes_and_a_run_restarts(tmp_path):

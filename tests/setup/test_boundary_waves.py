@@ -16,6 +16,7 @@ NAMES = {
     "swh": ("m", "sea_surface_wave_significant_height"),
     "pp1d": ("s", ""),
     "mwd": ("degree", "sea_surface_wave_from_direction"),
+    "mwp": ("s", ""),
     "u10": ("m s**-1", ""),
     "v10": ("m s**-1", ""),
 }
@@ -91,13 +92,41 @@ def test_one_buoy_is_a_series_and_open_sides_take_their_own_waves(tmp_path):
         (tmp_path / "a.csv").write_text(BUOYS + rows)
         assert solved(boundary=tmp_path / "a.csv")["vbar"] == approx(expected["vbar"], abs=1e-3)
     (tmp_path / "a.csv").write_text(BUOYS + "0,0,0,1,8,270\n0,0,200,1.4,8,270\n")
-    sides = solved(boundary=tmp_path / "a.csv", spread=8).probe([60, 60], [3, 197])["hrms"] * 2**0.5
-    assert sides == approx([1, 1.4], rel=0.07)
+    sides = solved(boundary=tmp_path / "a.csv", spread=8).probe([60, 60], [3, 197])["hrms"]
+    alone = [solved(hs=hs, period=8, coming_from=270, spread=8) for hs in (1.02, 1.38)]
+    assert sides == approx([float(one.probe(60, 100)["hrms"]) for one in alone], rel=0.03)
+
+
+def test_buoys_need_not_begin_or_end_together(tmp_path):
+    def heights(*rows):
+        (tmp_path / "a.csv").write_text(BUOYS + "".join(f"{row},8,270\n" for row in rows))
+        records = read_boundary_waves(tmp_path / "a.csv")
+        return records.values["hrms"] * 2**0.5, " ".join(records.notes)
+
+    assert heights("0,0,0,2", "1200,0,900,1")[0] == approx(np.array([[2, 1]]))
+    found, notes = heights("0,0,0,2", "9000,0,0,2", "1200,0,900,1", "3000,0,900,1")
+    assert found[:, 1] == approx([1, 1, 1, np.nan], nan_ok=True) and "buoy at 0, 900" in notes
+
+
+def test_several_buoys_are_no_series(tmp_path):
+    rows = "0,0,0,2,8,270\n60,0,5000,1,8,270\n120,0,0,2,8,270\n180,0,5000,1,8,270\n"
+    (tmp_path / "a.csv").write_text(BUOYS + rows)
+    with pytest.raises(wc.InputError, match="2 buoys.*waves.boundary"):
+        wc.PeakWaves(series=tmp_path / "a.csv")
+    (tmp_path / "a.csv").write_text(BUOYS + rows.replace("5000", "5"))
+    assert wc.PeakWaves(series=tmp_path / "a.csv").at(60).hrms == approx(0.5**0.5)
+
+
+def test_ecmwfs_mean_period_is_the_energy_period_and_its_direction_is_nautical(tmp_path):
+    with netCDF4.Dataset(hindcast(tmp_path / "a.nc", swh=2, mwp=9.03, mwd=260), "a") as data:
+        data["mwd"].setncatts({"units": "Degree true", "standard_name": "unknown"})
+    values = read_boundary_waves(tmp_path / "a.nc").values
+    assert np.nanmean([values["period"], values["coming_from"]], (1, 2)) == approx([10, 260])
 
 
 def test_a_buoy_is_known_by_its_name_and_is_masked_outside_its_own_times(tmp_path):
-    rows = [f"a,{t},4.1{t // 60},52,1,8,350" for t in (0, 60, 120)]
-    rows += ["b,60,4.11,53,3,8,10", "b,120,4.11,53,3,8,10", "c,0,4,52.5,,,", "c,60,4,52.5,,,"]
+    rows = [f"a,{t},4.1{t // 6000},52,1,8,350" for t in (0, 6000, 12000)]
+    rows += ["b,6000,4.11,53,3,8,10", "b,12000,4.11,53,3,8,10", "c,0,4,52.5,,,", "c,60,4,52.5,,,"]
     (path := tmp_path / "a.csv").write_text(
         "\n".join(["station,time,lon,lat,hs,tp,mwd (from)", *rows])
     )

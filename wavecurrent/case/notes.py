@@ -60,7 +60,7 @@ def unused_keys(data: dict[str, Any], layers: int) -> list[str]:
         for name in data.get("tracers", {})
         if name.lower() in _LOOK_ALIKES
     ]
-    timed = [key for key in given if key.endswith((".series", "waves.boundary"))] + [
+    timed = [key for key in given if key.endswith((".series", "waves.boundary", "wind.file"))] + [
         f"boundaries.{name}.{key}"
         for name, table in data.get("boundaries", {}).items()
         for key in ("tide", "series")

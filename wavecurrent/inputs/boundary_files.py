@@ -22,14 +22,14 @@ from wavecurrent.inputs.swan_block import block_output, is_block
 from wavecurrent.inputs.swan_spectra import is_spectral, parse_spectra
 from wavecurrent.inputs.swan_table import read_any_table
 from wavecurrent.inputs.time_columns import read_times
-from wavecurrent.inputs.times import as_times, seconds_since
+from wavecurrent.inputs.times import as_times, seconds_since, spell
 from wavecurrent.inputs.wave_fields import binary_output, own_points
 from wavecurrent.inputs.wave_output import NAMES, WaveOutput, check_size
-from wavecurrent.inputs.wave_series import read_wave_series, table_series
+from wavecurrent.inputs.wave_series import BUOY, read_wave_series, table_series
 
 MAX_BUOYS = 200  # a table in time with more points is a field, whose points share their times
+HELD = 3600.0  # s: a buoy's first and last records hold for so long beyond them
 SEA = ("hrms", "period", "coming_from", "spread")
-_BUOY = {"buoy": "buoy, station, station id, buoy id, site, name, id"}
 _NOWHERE = np.full((1, 2), np.nan)
 
 
@@ -88,16 +88,18 @@ def _of_buoys(table: Table, convention: str | None) -> PointRecords | None:
     places = np.column_stack([table.numbers(axes[key], flags=False, metres=False) for key in "xy"])
     for row in np.flatnonzero(np.isnan(places).any(axis=1)):
         raise InputError(f"{table.where(row)}: the position is missing; give it on every row")
-    named = find_columns(names, _BUOY, path, whole=True)
+    named = find_columns(names, BUOY, path, whole=True)
     labels = [row[named["buoy"]] for row in table.rows] if named else places @ [1, 1j]
     which = np.unique(labels, return_inverse=True)[1]
     if which.max() >= MAX_BUOYS:
         return None
     series, middles, failures = [], [], []
     for rows in (np.flatnonzero(which == number) for number in range(which.max() + 1)):
-        own = {key: [getattr(table, key)[row] for row in rows] for key in ("rows", "lines")}
+        own = replace(
+            table, rows=[table.rows[i] for i in rows], lines=[table.lines[i] for i in rows]
+        )
         try:
-            series.append(table_series(replace(table, **own), convention, []))
+            series.append(table_series(own, convention, []))
             middles.append(np.median(places[rows], axis=0))
         except InputError as error:
             if "too few records" not in str(error):
@@ -114,21 +116,32 @@ def _of_buoys(table: Table, convention: str | None) -> PointRecords | None:
 
 
 def _of_series(series: list[Series], points: Array, in_degrees: bool) -> PointRecords:
-    """At the times of them all. Outside its own first and last record, a point is masked."""
+    """At the times of them all. Over `HELD` beyond its own records, a point is masked.
+
+    A point with a single record has that at all times.
+    """
     source, times = series[0].source, np.unique(np.concatenate([one.times for one in series]))
     check_size(Path(source), len(series), len(series) * len(times) * len(SEA))
     seconds = seconds_since(times, None, source)[0]
     values = {name: np.full((len(times), len(series)), np.nan) for name in SEA}
+    notes = list(dict.fromkeys(note for one in series for note in one.notes))
     for point, one in enumerate(series):
-        own = np.searchsorted(times, one.times)
-        span = slice(own[0], own[-1] + 1)
+        own = seconds[np.searchsorted(times, one.times)]
+        span = (own[0] - HELD <= seconds) & (seconds <= own[-1] + HELD) | (len(own) == 1)
         for name in one.columns.keys() & SEA:
             values[name][span, point] = interpolate(
-                name, seconds[span], seconds[own], one.columns[name]
+                name, seconds[span].clip(own[0], own[-1]), own, one.columns[name]
             )
-    notes = tuple(dict.fromkeys(note for one in series for note in one.notes))
+        if not span.all():
+            notes.append(
+                f"{source}: the buoy at {points[point, 0]:.7g}, {points[point, 1]:.7g} has records "
+                f"only from {spell(one.times[0])} to {spell(one.times[-1])}, and is left out at "
+                "other times"
+            )
+    if all(len(one.times) == 1 for one in series):
+        times, values = times[:1], {name: array[:1] for name, array in values.items()}
     times = times if len(times) > 1 else np.empty(0)
-    return _tidied(PointRecords(source, times, points, in_degrees, values, notes))
+    return _tidied(PointRecords(source, times, points, in_degrees, values, (*notes,)))
 
 
 def _tidied(records: PointRecords) -> PointRecords:

@@ -41,18 +41,18 @@ SEA_STATE = {
     ),
     "tm_10": Quantity(
         f"{_MOMENT} inverse frequency moment, tm 10, tmm10, tm10, tm 1 0, t0m1, vtm10, te, "
-        "energy period, rtm 10, rtmm10",
+        "energy period, rtm 10, rtmm10, mwp",
         "s", 0, 90,
     ),
-    "tm01": Quantity(f"{_MOMENT} first frequency moment, tm01, t01, tm1, rtm01", "s", 0, 90),
+    "tm01": Quantity(f"{_MOMENT} first frequency moment, tm01, t01, tm1, rtm01, mp1", "s", 0, 90),
     "tm02": Quantity(
         f"{_MOMENT} second frequency moment, {_CF} zero upcrossing period, tm02, t02, tm2, vtm02, "
-        "tz, zero crossing period, apd",
+        "tz, zero crossing period, apd, mp2",
         "s", 0, 90,
     ),
     "mean_period": Quantity(
         f"{_CF} mean period, mean period, mean wave period, period mean, wave period mean, tm, "
-        "tmean, mwp, average period, average absolute wave period, average relative wave period, "
+        "tmean, average period, average absolute wave period, average relative wave period, "
         "per, rper",
         "s", 0, 90,
     ),

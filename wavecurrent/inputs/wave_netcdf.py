@@ -171,7 +171,8 @@ def _convention(data: Any, direction: Any) -> str | None:
     if stated in ("nautical", "cartesian"):
         return stated
     standard = attribute(direction, "standard_name")
-    if "_from_direction" in standard:
+    is_ecmwf = direction.name == "mwd" and attribute(direction, "units").lower() == "degree true"
+    if "_from_direction" in standard or is_ecmwf:
         return "nautical"
     if "_to_direction" in standard:
         return "oceanographic"

@@ -26,7 +26,9 @@ from wavecurrent.inputs.series import Series
 from wavecurrent.inputs.spectra import Spectra
 from wavecurrent.inputs.swan_spectra import is_spectral, parse_spectra, read_spectra
 from wavecurrent.inputs.swan_table import read_any_table
+from wavecurrent.inputs.wave_output import NAMES
 
+BUOY = {"buoy": "buoy, station, station id, buoy id, site, name, id"}
 _TPAR = ["time", "hs", "tp", "direction", "spread"]
 _LIKELY_SPREADS = (10, 81)  # degrees; 81 is that of waves from all round
 
@@ -42,7 +44,7 @@ def read_wave_series(path: str | Path, convention: str | None = None) -> Series:
         return _from_spectra(parse_spectra(path, text, convention))
     tpar = re.search(r"(?im)^[ \t\"]*TPAR\b.*", text[:10_000])
     if not tpar:
-        return table_series(read_any_table(path, text), convention, [])
+        return table_series(_of_one_buoy(read_any_table(path, text)), convention, [])
     table = parse_table(path, "\n" * text.count("\n", 0, tpar.end()) + text[tpar.end() :])
     return _from_tpar(table, convention)
 
@@ -50,6 +52,25 @@ def read_wave_series(path: str | Path, convention: str | None = None) -> Series:
 def read_spectrum_series(path: Path, convention: str | None = None) -> Series:
     """The sea state in time from a SWAN spectrum, with columns for its components too."""
     return _from_spectra(read_spectra(path, convention), whole=True)
+
+
+def _of_one_buoy(table: Table) -> Table:
+    """Refuse a table in which a few names or places each come again and again."""
+    known = BUOY | {key: NAMES[key] for key in "xy"}
+    found = find_columns(of_waves(table.names), known, table.path, whole=True)
+    columns = [found["buoy"]] if "buoy" in found else list(found.values())
+    keys = [tuple(row[column] for column in columns) for row in table.rows]
+    is_few = 1 < len(set(keys)) <= len(keys) / 2
+    if is_few and "buoy" not in found:  # one buoy on its mooring moves by less than this
+        places = np.column_stack([table.numbers(c, flags=False, metres=False) for c in columns])
+        span = np.nanmax(places, axis=0) - np.nanmin(places, axis=0)
+        is_few = span.max() > (0.01 if table.names[columns[0]][0] in "lL" else 1000)  # lon, lat
+    if is_few:
+        raise InputError(
+            f"{table.path} holds {len(set(keys))} buoys, by {table.names[columns[0]]!r}, and a "
+            "series is of one; give it as waves.boundary, or keep the rows of one buoy"
+        )
+    return table
 
 
 def _from_tpar(table: Table, convention: str | None) -> Series:

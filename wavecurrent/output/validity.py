@@ -179,10 +179,18 @@ class ValidityChecks:
         kept = {name: old for name, old in self._found.items() if old.waves >= MAIN_WAVES * highest}
         return new | kept, highest
 
+    @property
+    def _is_grown(self) -> bool:
+        """Whether a wind makes waves, which may then be calm, or head out to sea."""
+        waves = self._physics.waves
+        return bool(waves and self._physics.wind and getattr(waves.given, "may_grow", False))
+
     def _given(self, time: float | None) -> float | None:
         """The height that the waves should have somewhere. None if they may well be calm."""
         assert self._physics.waves is not None
         waves = self._physics.waves.given
+        if self._is_grown:
+            return None
         if time is None or not waves.records:
             return waves.height
         if isinstance(waves, GivenSea):
@@ -193,7 +201,7 @@ class ValidityChecks:
     def _faults(self, measures: WaveMeasures, layered: bool) -> dict[str, float]:
         physics, faults = self._physics, {}
         assert physics.waves is not None
-        if (bearing := measures.seaward()) is not None:
+        if not self._is_grown and (bearing := measures.seaward()) is not None:
             faults["seaward"] = bearing
         if physics.waves.travels:
             if (cells := measures.surf_cells(physics.water.density)) < SURF_CELLS:

@@ -41,22 +41,22 @@ class EnteringWaves(GivenSea):
 
     def __post_init__(self) -> None:
         if self.boundary is not None:
-            self._read_boundary()
+            object.__setattr__(self, "_points", self._read_boundary())
         super().__post_init__()
         if self.every is not None:
             check_number("every", self.every, positive=True)
 
-    def _read_boundary(self) -> None:
+    def _read_boundary(self) -> PointRecords:
         if not isinstance(self.boundary, str | os.PathLike):
             raise InputError("boundary must be the name of a file", "boundary")
         if self.series is not None or self.spectrum_file:
             raise InputError("give one of boundary, series and a spectrum file", "boundary")
-        if self._points is None or self._points.source != str(Path(self.boundary)):
-            try:
-                points = read_boundary_waves(self.boundary, self.convention)
-            except InputError as error:
-                raise InputError(str(error), (error.key or KEY).split(".")[-1]) from error
-            object.__setattr__(self, "_points", points)
+        if self._points and self._points.source == str(Path(self.boundary)):
+            return self._points
+        try:
+            return read_boundary_waves(self.boundary, self.convention)
+        except InputError as error:
+            raise InputError(str(error), (error.key or KEY).split(".")[-1]) from error
 
     def _read_records(self) -> Series | None:
         if not self._points:
@@ -218,5 +218,6 @@ class EnteringWaves(GivenSea):
             return []
         return [
             "the wind does not grow the waves, though across this mesh it could raise an Hs of "
-            f"{2**0.5 * sea.hrms:.2g} m; for that, set waves.growth = true, with directional waves"
+            f"{2**0.5 * sea.hrms:.2g} m; for that, set waves.growth = true, which directional "
+            "waves and SWAN take"
         ]

@@ -128,7 +128,7 @@ class FileWaves(Waves):
         if len(records.times) > 1:
             hrms = self._sample(domain, records.highest_record)[:, 0]
         # Set-up deepens the last of the surf zone, by up to a quarter of the waves' height.
-        if count := domain.count(hrms[wet] > HIGHEST * (depth + self.height / 4) * 2**0.5):
+        if count := domain.count(hrms[wet] > HIGHEST * (depth + self.height / 4)):
             outcome = "so its losses are unreliable" if self._has_losses else "and are cut down"
             notes.append(
                 f"in {count} wet cells the waves of {self.file} are higher than the water is deep "

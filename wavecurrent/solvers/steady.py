@@ -19,6 +19,7 @@ COSTLY_ITERATIONS = 12  # a linear solve with more Krylov iterations counts as c
 FINAL_CHANGE = 1000.0  # m/s: times the tolerance, the most that the last iteration may change
 FAR_RESIDUAL = 0.01  # above this relative residual, an iteration may raise it for a while
 CONTINUATION_FACTOR = 1.6  # by which a continuation parameter falls in one iteration
+LARGE_CHANGE = 0.02  # relative: after a defect correction of more, the inverses are rebuilt
 HALVING_ITERATIONS = 6  # in which the residual must halve, or Newton's method may be cycling
 STALLED_ITERATIONS = {1: 60, 2: 20}  # with no halving, which end a solve; by the mesh's dimension
 MOST_RISES = 4  # on triangles, the rises in a row that end a solve once it is over the forcing
@@ -248,11 +249,16 @@ class _PseudoTransient(Newton):
 
 
 class _DefectCorrection(Newton):
-    """Whole steps by the blocks' inverses, which are rebuilt four times, then at every fourth."""
+    """Whole steps by the blocks' inverses, which are rebuilt while the steps are large.
+
+    The losses in an old inverse are those of other heights, and its steps may then overshoot.
+    A step that undoes most of the last is shortened.
+    """
 
     def __init__(self, krylov: Krylov, x: Array, part: Part, goal: float) -> None:
         super().__init__(krylov, x, part)
         self._goal, self._is_finite = goal, True
+        self._last_step = np.zeros_like(x[part.rows])
         self.changes = [np.inf] * HALVING_ITERATIONS  # relative, of each iteration
 
     def proceeds(self) -> bool:
@@ -263,10 +269,13 @@ class _DefectCorrection(Newton):
         return True
 
     def needs_preconditioner(self) -> bool:
-        return self.iterations < 4 or self.iterations % 4 == 0
+        return self.iterations < 4 or self.iterations % 4 == 0 or self.changes[-1] > LARGE_CHANGE
 
     def take(self, step: Array) -> None:
-        system, rows, new = self.system, self.part.rows, self.moved(step)
+        system, rows, last = self.system, self.part.rows, self._last_step
+        undone = -system.sum(step @ last) / max(system.sum(last @ last), 1e-300)
+        self._last_step = step
+        new = self.moved(step / (1 + undone) if undone > 0.5 else step)  # Aitken's relaxation
         change = system.norm((new - self.x)[rows]) / max(system.norm(new[rows]), 1e-300)
         self._is_finite = change < np.inf
         if self._is_finite:

@@ -38,11 +38,11 @@ class SwanExchange:
         self._system, self._domain, self._beyond = system, domain, beyond
         self._physics, state = system.equations.physics, system.equations.state
         self._runner, self._calm = SwanRunner(domain), state.swan.at(0.0)
+        self._now, self._worst = 0.0, 100.0
         state.swan.at = lambda time: self._at(self._now if system.grid.held else time)
         self._current = system.grid.depth_mean(state.cell_u)
         self._updates = system.grid.updates.needed_by(self._current)
         self._knots: list[tuple[float, Array]] = []  # the fields at rising times
-        self._now, self._worst = 0.0, 100.0
 
     @property
     def ahead(self) -> Array:

@@ -54,7 +54,7 @@ def _start(program: Sequence[str], folder: Path, output: object) -> subprocess.P
         for name, value in os.environ.items()
         if not name.startswith(_OF_OUR_MPI) or "ALLOW_RUN_AS_ROOT" in name
     }
-    return subprocess.Popen(  # type: ignore[call-overload, no-any-return]
+    return subprocess.Popen(  # type: ignore[call-overload]
         program,
         cwd=folder,
         env=kept | {"GFORTRAN_UNBUFFERED_PRECONNECTED": "y"},
