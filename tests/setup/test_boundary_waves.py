@@ -108,6 +108,14 @@ def test_buoys_need_not_begin_or_end_together(tmp_path):
     assert found[:, 1] == approx([1, 1, 1, np.nan], nan_ok=True) and "buoy at 0, 900" in notes
 
 
+@pytest.mark.parametrize("names", [("a", "A", "b", "B"), ("", "", "", "")])
+def test_buoys_are_told_apart_by_name_in_any_case_or_else_by_place(tmp_path, names):
+    rows = zip(names, ("0,0,0", "60,0,0", "0,0,900", "60,0,900"), strict=True)
+    text = "".join(f"{name},{row},1,8,270\n" for name, row in rows)
+    (tmp_path / "a.csv").write_text(f"station,{BUOYS}{text}")
+    assert read_boundary_waves(tmp_path / "a.csv").points.tolist() == [[0, 0], [0, 900]]
+
+
 def test_several_buoys_are_no_series(tmp_path):
     rows = "0,0,0,2,8,270\n60,0,5000,1,8,270\n120,0,0,2,8,270\n180,0,5000,1,8,270\n"
     (tmp_path / "a.csv").write_text(BUOYS + rows)

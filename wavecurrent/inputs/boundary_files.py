@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -89,8 +90,8 @@ def _of_buoys(table: Table, convention: str | None) -> PointRecords | None:
     for row in np.flatnonzero(np.isnan(places).any(axis=1)):
         raise InputError(f"{table.where(row)}: the position is missing; give it on every row")
     named = find_columns(names, BUOY, path, whole=True)
-    labels = [row[named["buoy"]] for row in table.rows] if named else places @ [1, 1j]
-    which = np.unique(labels, return_inverse=True)[1]
+    labels = [normalize("NFKC", row[named["buoy"]]).casefold() for row in table.rows if named]
+    which = np.unique(labels if named and all(labels) else places @ [1, 1j], return_inverse=True)[1]
     if which.max() >= MAX_BUOYS:
         return None
     series, middles, failures = [], [], []
