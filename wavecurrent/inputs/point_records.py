@@ -1,5 +1,6 @@
 """Records in time at scattered points, some of which are masked, and their values elsewhere."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
@@ -145,7 +146,8 @@ class Sampler:
             )
 
 
-def between(times: Array, time: float) -> tuple[int, float]:
-    """The record before a time in seconds, and the share of the way to the next."""
+def between(times: Array, time: float, record: Callable[[int], Array]) -> Array:
+    """The value at a time in seconds, which is linear between the records at these `times`."""
     place = float(np.interp(time, times, np.arange(len(times)))) if len(times) else 0.0
-    return int(place), place % 1
+    before, share = record(first := int(place)), place % 1
+    return before + share * (record(first + 1) - before) if share else before

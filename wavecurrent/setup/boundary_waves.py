@@ -38,11 +38,7 @@ class BoundaryWaves:
 
     def at(self, times: Array, time: float, usual: SeaState) -> SeaState:
         """Arrays over the places, for records at these `times`. Gaps take what is `usual`."""
-        first, share = between(times, time)
-        sums = self.record(first)
-        if share:
-            sums = sums + share * (self.record(first + 1) - sums)
-        hrms, *others = _divided(sums)
+        hrms, *others = _divided(between(times, time, self.record))
         filled = (np.where(np.isnan(a), b, a) for a, b in zip(others, usual[1:], strict=True))
         return SeaState(hrms, *filled)
 

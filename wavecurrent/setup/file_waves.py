@@ -27,6 +27,7 @@ from wavecurrent.forms.waves.given_waves import (
 )
 from wavecurrent.forms.waves.roller import DEFAULT_ROLLER, Roller
 from wavecurrent.forms.waves.wave_groups import MEMORY
+from wavecurrent.inputs.point_records import between
 from wavecurrent.inputs.wave_fields import read_wave_field
 from wavecurrent.meshes.projection import projection_of
 from wavecurrent.setup.sea_state import LatestWaves, Waves
@@ -198,12 +199,8 @@ class FileWaves(Waves):
             values = self._sample(domain, index)
             return np.where(np.isnan(values), [name in ("period", "x") for name in GIVEN], values)
 
-        def values(time: float) -> Array:
-            place = np.interp(time, times, np.arange(len(times))) if len(times) else 0.0
-            first, share = int(place), place % 1
-            return record(first) + (share and share * (record(first + 1) - record(first)))
-
-        given = dict(zip(GIVEN, state.grid.varying_by_column(values), strict=True))
+        values = state.grid.varying_by_column(lambda time: between(times, time, record))
+        given = dict(zip(GIVEN, values, strict=True))
         waves = linear_waves(state, *(given[name] for name in SEA))
         losses = {name: given[name] for name in LOSSES if name in self.records.names}
         if not self._has_losses:

@@ -120,8 +120,7 @@ class Wind(Timed):
         record = self._sampled(places, projection)
 
         def at(time: float) -> Array:
-            first, share = between(self.records.times, time)
-            now = record(first) + (share and share * (record(first + 1) - record(first)))
+            now = between(self.records.times, time, record)
             return np.column_stack([now.real, now.imag])
 
         return at

@@ -133,9 +133,8 @@ class SwanExchange:
     def _at(self, time: float) -> Array:
         if len(self._knots) < 2:
             return self.ahead
-        first, share = between(np.array([knot[0] for knot in self._knots]), time)
-        values = self._knots[first][1]
-        return values + share * (self._knots[first + 1][1] - values) if share else values
+        times, fields = zip(*self._knots, strict=True)
+        return between(np.array(times), time, lambda knot: fields[knot])
 
     def _take(self, values: Array, time: float) -> None:
         self._knots, self._now = [(time, values)], time
