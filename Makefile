@@ -11,6 +11,7 @@ help:
 	@echo "make lint     run ruff and mypy"
 	@echo "make validate DATA=FOLDER  compare with measurements, into docs/validation.md"
 	@echo "make install  only set up .venv, which the others do when they need to"
+	@echo "ROUTE=conda or ROUTE=debian chooses where the first set-up gets PETSc"
 
 install: .venv/.wavecurrent
 
@@ -31,7 +32,7 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/mypy
 
-.venv/.firedrake: scripts/install-firedrake
+.venv/.firedrake: scripts/install-firedrake $(wildcard scripts/routes/*)
 	@scripts/install-firedrake .venv
 	@touch $@
 

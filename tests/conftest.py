@@ -17,6 +17,8 @@ os.environ.setdefault("PETSC_OPTIONS", "-options_left 0")
 os.environ.setdefault("OMPI_ALLOW_RUN_AS_ROOT", "1")
 os.environ.setdefault("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1")
 os.environ.setdefault("OMPI_MCA_rmaps_base_oversubscribe", "1")
+os.environ.setdefault("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe")  # from version 5
+os.environ["PATH"] = os.pathsep.join([str(Path(sys.prefix, "bin")), os.environ["PATH"]])  # mpiexec
 
 # The tier of `make check`: folders, files and tests, from every layer. None of them uses two ranks.
 QUICK = (

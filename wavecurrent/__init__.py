@@ -72,10 +72,24 @@ _HOMES = {
 __all__ = sorted(name for names in _HOMES.values() for name in names)
 
 
+def _imported(module: str) -> Any:
+    """One of the package's modules. If it needs Firedrake, that is checked and prepared."""
+    from wavecurrent.base.requirements import check_firedrake_version
+
+    try:
+        found = import_module(f"{__name__}.{module}")
+    except Exception:
+        check_firedrake_version()  # which is then the better message
+        raise
+    if "firedrake" in sys.modules:
+        import_module(f"{__name__}.kernels.toolchain").compiler_kind()
+    return found
+
+
 def __getattr__(name: str) -> Any:
     for module, names in _HOMES.items():
         if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
+            return getattr(_imported(module), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

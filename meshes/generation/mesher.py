@@ -125,6 +125,12 @@ def fill(
     """
     try:
         import gmsh
+    except ModuleNotFoundError as error:
+        raise InputError(
+            "making a mesh needs gmsh, which is not installed; install it (where pip has no wheel, "
+            "conda-forge has python-gmsh), or give mesh.file or mesh.spacing",
+            "mesh.kind",
+        ) from error
     except OSError as error:
         raise OSError(f"{error}; gmsh needs libGLU, libXcursor, libXft and libXinerama") from error
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from wavecurrent.base.errors import InputError, SolveError
+from wavecurrent.base.requirements import UnsupportedInstall
 from wavecurrent.cli.console import Console
 from wavecurrent.cli.fit_request import Request, add_fit_arguments
 from wavecurrent.cli.startup import start_firedrake
@@ -45,7 +46,7 @@ def _verdict(error: BaseException) -> tuple[int, str]:
         return _verdict(error.__cause__)
     if isinstance(error, InputError):
         return 2, str(error)
-    if isinstance(error, SolveError | OSError):
+    if isinstance(error, SolveError | OSError | UnsupportedInstall):
         return 1, str(error)
     if isinstance(error, MemoryError):
         return 1, "out of memory; use fewer cells or layers"

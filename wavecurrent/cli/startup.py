@@ -6,6 +6,7 @@ import gc
 import os
 import sys
 
+from wavecurrent.base.requirements import UnsupportedInstall, check_firedrake_version
 from wavecurrent.cli.console import RANK_VARIABLES, Console
 
 # A process that no launcher started needs neither Open MPI's daemon nor its search for networks.
@@ -21,10 +22,21 @@ def _reuse_freed_memory() -> None:
             mallopt(parameter, limit)
 
 
+def _check_launcher(size: int) -> None:
+    """Refuse the `mpiexec` of another MPI, under which each rank would run the whole case."""
+    launched = os.environ.get("OMPI_COMM_WORLD_SIZE") or os.environ.get("PMI_SIZE") or "1"
+    if size == 1 and launched != "1":
+        raise UnsupportedInstall(
+            f"the {launched} ranks do not see each other, since their mpiexec is of another MPI; "
+            f"start them with {os.path.join(sys.prefix, 'bin', 'mpiexec')}"
+        )
+
+
 def start_firedrake(console: Console) -> None:
     """Start MPI and import Firedrake, leaving out what a command does not need. Collective."""
     if "firedrake" in sys.modules:
         return console.start_mpi()
+    check_firedrake_version()
     os.environ["OMP_NUM_THREADS"] = "1"
     _reuse_freed_memory()
     launched = any(name in os.environ for name in (*RANK_VARIABLES, "SLURM_PROCID"))
@@ -36,11 +48,15 @@ def start_firedrake(console: Console) -> None:
     gc.disable()  # imports make many objects and no garbage
     try:
         console.start_mpi()
-        import firedrake  # noqa: F401
+        from mpi4py import MPI
 
+        _check_launcher(MPI.COMM_WORLD.size)
+        from wavecurrent.kernels.toolchain import agree_on_cpu
+
+        agree_on_cpu(MPI.COMM_WORLD)
         import wavecurrent.cli.run  # noqa: F401
     except ModuleNotFoundError as error:
-        raise OSError(f"{error}; solving needs Firedrake, which `make install` sets up") from error
+        raise UnsupportedInstall(f"{error}; `make install` sets up all that is needed") from error
     finally:
         gc.freeze()
         gc.set_threshold(20_000)  # and forms make many more

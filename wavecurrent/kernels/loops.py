@@ -7,13 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import petsctools
-from mpi4py import MPI
 from pyop2 import compilation, op2
 
 from wavecurrent.kernels.algebra import Number
 from wavecurrent.kernels.halos import Halos
 from wavecurrent.kernels.source import Loop, Writer
+from wavecurrent.kernels.toolchain import compiler_kind
 
 Step = Callable[[], object]
 _TYPES = {"float64": "double", "int64": "long", "int32": "int"}
@@ -59,8 +58,7 @@ def padded_zeros(rows: int, layers: int, kind: type = float) -> Any:
 @cache
 def _compiler() -> Any:
     """The C compiler, found once: PyOP2's `load` would ask its version for each kernel."""
-    kind = compilation.sniff_compiler(petsctools.get_petscvariables()["CC"], MPI.COMM_SELF)
-    return kind(("-fopenmp-simd",), ("-lm",))
+    return compiler_kind()(("-fopenmp-simd",), ("-lm",))
 
 
 def compiled(loops: Sequence[Loop], comm: Any) -> Step:
