@@ -1,6 +1,5 @@
 """Which coordinate system a user's numbers are in, and which metres to turn them into."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,7 +8,6 @@ from pyproj.exceptions import ProjError
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.text import read_text
 from wavecurrent.meshes.projection import LONLAT, Projection, parse_crs, transform
 
 Span = tuple[float, float]
@@ -21,27 +19,25 @@ def is_local(crs: Any) -> bool:
     return isinstance(crs, str) and crs.strip().lower() == "local"
 
 
-def stated_crs(text: Any, path: Path) -> CRS:
-    """The system that a file names."""
-    try:
-        return parse_crs(text)
-    except InputError as error:
-        raise InputError(
-            f"{path} states an unknown coordinate system, {text!r:.60}; correct or remove that, "
-            "and set crs"
-        ) from error
-
-
-def sidecar_crs(path: Path) -> CRS | None:
-    """The system in the .prj file beside a file, if there is one."""
-    for sidecar in (path.with_suffix(".prj"), path.with_suffix(".PRJ")):
-        if sidecar.is_file():
-            return stated_crs(read_text(sidecar, 1), sidecar)
-    return None
-
-
 def fits_degrees(x: Any, y: Any) -> bool:
     return bool(-360 <= np.min(x) and np.max(x) <= 361 and np.max(np.abs(y)) <= 90)
+
+
+def across_the_seam(x: Array, y: Array, crs: CRS | None) -> Array:
+    """Longitudes with no jump, where they pass from 180 to -180 or from 360 to 0.
+
+    Numbers in no stated system are moved only if they lie close on both sides of such a seam.
+    """
+    known = np.isfinite(x + y)
+    if not known.any() or (crs and not crs.is_geographic) or not fits_degrees(x[known], y[known]):
+        return x
+    span, count = np.ptp(x[known]), len(np.unique(x[known]))
+    for moved in (x % 360, (x + 180) % 360 - 180):
+        width = np.ptp(moved[known])
+        is_seam = span > 350 and count > 3 and 0 < width < (170 if count > 100 else 45)
+        if is_seam or (crs and span > 180 > width > 0):
+            return np.asarray(moved.round(10))
+    return x
 
 
 def odds_of_degrees(x: Any, y: Any, step: float, relief: float) -> str:

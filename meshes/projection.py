@@ -38,6 +38,16 @@ class Projection:
         north = round(float(np.degrees(np.arctan2(x[1] - x[0], y[1] - y[0]))), 6)
         return (degrees + north) % 360 if north else degrees
 
+    def bearing_of(self, crs: Any) -> float:
+        """The degrees, clockwise from the mesh's +y, of the +y of another system or of None."""
+        if crs is None or (other := parse_crs(crs)) == self.crs:
+            return 0.0
+        if other.is_geographic:
+            return float(self.to_grid_direction(0.0))
+        east, north = self.from_metres(*self.centre, other)
+        x, y = self.to_metres(east, north + np.array([-10, 10]), other)
+        return round(float(np.degrees(np.arctan2(x[1] - x[0], y[1] - y[0]))), 6) % 360
+
     def __repr__(self) -> str:
         return f"Projection({self.crs.name!r})"
 

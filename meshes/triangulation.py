@@ -28,6 +28,9 @@ class Elements:
     assumed_names: tuple[str, ...] = ()  # those that the reader gave, where the file says nothing
     cell_z: Array | None = None  # for a bed that is given on the cells
     positive: str | None = "up"  # the way in which z points, if the format says
+    unit: str = ""  # of z, as the file states it
+    pairs: Indices = field(default_factory=lambda: np.empty((0, 2), int))  # on periodic sides
+    turns_either_way: bool = False  # whether clockwise cells are as the format has them
     crs: Any = None
     notes: tuple[str, ...] = ()
 
@@ -41,6 +44,7 @@ class Triangulation:
     lines: Indices  # two nodes and a tag
     cell_z: Array | None
     notes: tuple[str, ...]
+    pairs: Indices  # of nodes on periodic sides
 
 
 def check_size(cells: float, spacing: float) -> None:
@@ -58,6 +62,11 @@ def past_limit(count: int, what: str) -> str:
         f"claims {count:,} {what}, past the limit of {MAX_ENTRIES:,}; correct the count, or "
         "coarsen the mesh"
     )
+
+
+def check_entries(count: int, what: str, source: object) -> None:
+    if count > MAX_ENTRIES:
+        raise InputError(f"{source} {past_limit(count, what)}")
 
 
 def triangulate(data: Elements, source: str) -> Triangulation:
@@ -99,7 +108,8 @@ def triangulate(data: Elements, source: str) -> Triangulation:
     shape = _shape(nodes, triangles)
     if len(flat := np.flatnonzero(np.abs(shape) <= 1e-9)):
         raise refuse(flat[:1], "has no area; remove it, or mesh again")
-    note(data.cell_numbers[parent[shape < 0]], "clockwise cells are turned round")
+    if not data.turns_either_way:
+        note(data.cell_numbers[parent[shape < 0]], "clockwise cells are turned round")
     triangles = np.where(shape[:, None] > 0, triangles, triangles[:, ::-1])
     first = np.zeros(len(triangles), bool)
     first[np.unique(np.sort(triangles), axis=0, return_index=True)[1]] = True
@@ -140,7 +150,9 @@ def triangulate(data: Elements, source: str) -> Triangulation:
     lines = lines[np.isin(lines[:, :2], used).all(axis=1)]
     lines[:, :2] = np.searchsorted(used, lines[:, :2])
     cell_z = None if data.cell_z is None else data.cell_z[parent[kept]]
-    return Triangulation(nodes[used], triangles.reshape(-1, 3), lines, cell_z, tuple(notes))
+    pairs = same[find(data.pairs)]
+    pairs = np.searchsorted(used, pairs[np.isin(pairs, used).all(axis=1)])
+    return Triangulation(nodes[used], triangles.reshape(-1, 3), lines, cell_z, tuple(notes), pairs)
 
 
 def _vectors(nodes: Array, triangles: Indices) -> Array:

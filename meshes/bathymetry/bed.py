@@ -1,5 +1,6 @@
 """Beds, and other fields given at points, as callables `bed(x, y) -> z` on arrays."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -11,7 +12,7 @@ from pyproj import CRS
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.bathymetry.surfaces import EXTENT_TOLERANCE, Grid, Points, Sample
-from wavecurrent.meshes.crs import Span, fits_degrees, in_metres
+from wavecurrent.meshes.crs import Span, fits_degrees, in_metres, outline
 from wavecurrent.meshes.projection import LONLAT, Projection, parse_crs, projection_of
 
 _DEGREE = 111_195.0  # m along a meridian
@@ -34,6 +35,13 @@ class Profile:
 
 
 @dataclass(frozen=True, repr=False)
+class Unread:
+    """A raster too large to hold. `read` gives the bed of the window that holds a box."""
+
+    read: Callable[[Span, Span], "Bed"]
+
+
+@dataclass(frozen=True, repr=False)
 class Bed:
     """Elevations, interpolated linearly between data points, and in gaps only near them.
 
@@ -44,7 +52,7 @@ class Bed:
     source: str
     x: Span
     y: Span | None  # None for a profile
-    data: Profile | Grid | Points
+    data: Any  # a Profile, a Grid, Points, or Unread
     notes: tuple[str, ...] = ()
     comm: Any = None
     crs: CRS | None = None
@@ -56,14 +64,36 @@ class Bed:
 
     def __call__(self, x: ArrayLike, y: ArrayLike = 0.0) -> Array:
         xs, ys = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-        z = self.interpolate(xs.ravel(), ys.ravel()).reshape(xs.shape)
+        bed = self.around(xs.ravel(), ys.ravel())
+        z = bed.interpolate(xs.ravel(), ys.ravel()).reshape(xs.shape)
         mine = min(zip(xs[np.isnan(z)], ys[np.isnan(z)], strict=True), default=None)
         if outside := [point for point in self._gather(mine) if point]:
-            raise self._no_data(*min(outside))
+            raise bed._no_data(*min(outside))
         return z
 
     def __repr__(self) -> str:
         return f"Bed({self.source!r}, x={self.x}, y={self.y})"
+
+    def around(self, x: Array, y: Array) -> "Bed":
+        """The bed with its data read round these places and the other ranks'. Collective."""
+        if not isinstance(self.data, Unread):
+            return self
+        box = [[f(values) for values in (x, y)] for f in (np.min, np.max)] if len(x) else []
+        return self.within(*np.reshape(sum(self._gather(box), []), (-1, 2)).T)
+
+    def within(self, x: Array, y: Array) -> "Bed":
+        """The same on this rank alone, for the box that holds these places."""
+        if not isinstance(self.data, Unread):
+            return self
+        xs, ys = outline(*((v.min(), v.max()) if len(v) else (0, 0) for v in (x, y)))
+        own = np.nan_to_num(self._own(xs.ravel(), ys.ravel()))
+        reach = (self.max_gap or 0) / self._scale
+        low, high = own.min(axis=0) - reach, own.max(axis=0) + reach
+        part = self.data.read((low[0], high[0]), (low[1], high[1]))
+        assert self.y and part.y
+        is_beside = (high < (self.x[0], self.y[0])).any() or (low > (self.x[1], self.y[1])).any()
+        spans: dict[str, Any] = {} if is_beside else {"x": part.x, "y": part.y}
+        return replace(self, data=part.data, notes=(*self.notes, *part.notes), **spans)
 
     def interpolate(self, x: Array, y: Array) -> Array:
         """The values on this rank alone, with NaN far from data."""
@@ -75,10 +105,13 @@ class Bed:
 
         `level` is that of the water. Collective.
         """
-        from wavecurrent.meshes.edges import centres
+        from wavecurrent.meshes.edges import cell_corners, centres
 
         bed = replace(self.placed(projection_of(mesh), level), comm=mesh.comm)
         x, y = centres(mesh).T
+        if isinstance(bed.data, Unread):
+            corners = cell_corners(mesh).reshape(-1, mesh.geometric_dimension)
+            bed = bed.around(*np.pad(corners, ((0, 0), (0, 2 - corners.shape[1]))).T)
         sample, near, land = bed.sample(x, y)
         notes = list(bed.notes)
         for cells, what in (
@@ -120,7 +153,7 @@ class Bed:
         return np.full(2, self.crs.axis_info[0].unit_conversion_factor if self.crs else 1.0)
 
     @cached_property
-    def _surface(self) -> Profile | Grid | Points:
+    def _surface(self) -> Any:
         if isinstance(self.data, Profile) or (self._scale == 1).all():
             return self.data
         return self.data.scaled(self._scale)
@@ -139,6 +172,8 @@ class Bed:
 
     def sample(self, x: Array, y: Array) -> tuple[Sample, Any, Any]:
         """The values, where they are near enough to data, and where they are blank land."""
+        if isinstance(self.data, Unread):
+            return self.within(x, y).sample(x, y)
         sample = self._surface.sample(self._scaled(x, y))
         reach = sample.reach if self.max_gap is None else self.max_gap
         return sample, (sample.gap == 0) | (sample.gap <= reach), sample.beside > self.level
@@ -173,9 +208,10 @@ class Bed:
         )
 
 
-def is_gap(z: Array) -> Any:
-    """Where a file's heights are missing, flags of that, or beyond any on the Earth."""
-    return np.isin(z, (-999, -9999, 9999)) | ~(np.abs(z) < 12_000)
+def is_gap(z: Array, metres: float = 1.0) -> Any:
+    """Where heights in a unit of so many metres are missing, flags, or beyond any on the Earth."""
+    is_flag = np.isin(z, (-999, -9999, 9999, -32767, -32768, -99999))
+    return is_flag | ~(np.abs(z * metres) < 12_000)
 
 
 def question_sign(

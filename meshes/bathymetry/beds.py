@@ -1,6 +1,7 @@
 """Beds from lists of points and from files."""
 
 from dataclasses import fields, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -9,18 +10,18 @@ from numpy.typing import ArrayLike
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.flags import question_flags
+from wavecurrent.base.headers import note_taken, stated_sign
+from wavecurrent.base.heights import header_metres, note_datum, stated_metres
 from wavecurrent.base.tables import Table, read_table
-from wavecurrent.base.units import plain, stated_factor
-from wavecurrent.meshes.bathymetry.bed import Bed, Profile, is_gap
-from wavecurrent.meshes.bathymetry.surfaces import Grid, surface_through
-from wavecurrent.meshes.crs import Span, is_local, odds_of_degrees, settle_crs
-from wavecurrent.meshes.formats import netcdf, rasters
-from wavecurrent.meshes.formats.detect import first_bytes
-from wavecurrent.meshes.formats.rows import Rows
+from wavecurrent.base.units import stated_factor, unit_factor
+from wavecurrent.meshes.bathymetry.bed import Bed, Unread, is_gap
+from wavecurrent.meshes.bathymetry.gridded import from_raster, with_land
+from wavecurrent.meshes.bathymetry.points import map_through, profile_through, span_of
+from wavecurrent.meshes.crs import Span, across_the_seam, is_local, odds_of_degrees, settle_crs
+from wavecurrent.meshes.formats.detect import read_raster
+from wavecurrent.meshes.formats.grids import WINDOWED_FROM, Raster
 from wavecurrent.meshes.projection import LONLAT, parse_crs
-
-MAX_POINTS = 4_000_000  # that are not on a straight grid
+from wavecurrent.meshes.references import Reference, sidecar
 
 _X = ("x", "easting", "east", "distance", "chainage", "cross shore")
 _Y = ("y", "northing", "north", "alongshore")
@@ -46,8 +47,7 @@ class SmoothField(Bed):
 
 def bed_profile(points: ArrayLike, *, source: str = "the bed profile", comm: Any = None) -> Bed:
     """The bed through the points `[[x, z], ...]`, the same at every y."""
-    (x, z), notes = _tidy(points, "x z", source)
-    return Bed(source, _span(x), None, Profile(x, z), notes, comm)
+    return profile_through(points, source, comm)
 
 
 def bed_points(
@@ -61,14 +61,9 @@ def bed_points(
     """The bed through the points `[[x, y, z], ...]`. `crs` and `max_gap` are as for `read_bed`.
 
     It is bilinear where the points fill a grid, and elsewhere linear on their triangulation.
+    Soundings in one place are averaged, with a note.
     """
-    (x, y, z), notes = _tidy(points, "x y z", source)
-    spread = np.linalg.svd(np.column_stack([x - x.mean(), y - y.mean()]), compute_uv=False)
-    if spread[1] <= 1e-9 * spread[0]:
-        raise InputError(
-            f"the points of {source} lie on one line; give a profile as two columns, x and z"
-        )
-    bed = Bed(source, _span(x), _span(y), surface_through(x, y, z), notes, comm)
+    bed = map_through(points, source, comm, is_survey=True)
     return _located(bed, None, crs, max_gap, guess=False)
 
 
@@ -81,33 +76,82 @@ def read_bed(
     max_gap: float | None = None,
     comm: Any = None,
 ) -> Bed:
-    """Read a table of a profile or of points, or a GeoTIFF, NetCDF or ESRI ASCII file.
+    """Read a table of a profile or of points, a raster, or the bed of a model's grid or mesh.
 
     `positive` is "up" for elevations and "down" for depths. Left out, it is what the file says,
     or else "up" unless the values are named `depth`. `variable` names their column, band or
     variable. Gaps are filled up to `max_gap` metres from data. For a mesh with a `crs`, use
-    `read_bed(...).on(mesh)`.
+    `read_bed(...).on(mesh)`. Of a large raster, only the window under the mesh is read.
     """
     if positive not in (None, "up", "down"):
         raise InputError(f'positive must be "up" or "down", not {positive!r}', "positive")
     path = Path(path)
-    if raster := read_raster(path, variable):
-        sign = positive or raster.positive or _ask_sign(path, "depths")
-        z = np.where(is_gap(raster.z), np.nan, raster.z)
-        z *= -1 if sign == "down" else 1
-        bed, stated = _from_raster(replace(raster, z=z), str(path), comm), raster.crs
+    given = None if crs is None or is_local(crs) else parse_crs(crs)
+    if raster := read_raster(path, variable, has_crs=crs is not None):
+        sign, notes = _sign(path, positive, raster.positive, "depths")
+        metres = stated_metres(raster.unit, path)
+        notes += [*raster.notes, *note_datum(path, raster.unit, name=raster.datum)]
+        frame = raster.crs or given
+        bed, stated = _of_raster(raster, metres, sign, frame, str(path), comm), raster.crs
     else:
-        table = read_table(path)
-        names = (*_DEPTH, *_ELEVATION) if positive == "down" else (*_ELEVATION, *_DEPTH)
-        if variable is not None and not table.names:
-            raise InputError(f"{path} has no header to find variable in; remove it", "variable")
-        wants_degrees = crs is not None and not is_local(crs) and parse_crs(crs).is_geographic
-        columns, in_degrees = _columns(table, (variable,) if variable else names, wants_degrees)
-        sign = positive or _stated_sign(path, table.names[columns[-1]] if table.names else "")
-        z = table.numbers(columns[-1], flags=True) * (-1 if sign == "down" else 1)
-        bed = _from_table(table, columns[:-1], z, comm)
-        stated = parse_crs(LONLAT) if in_degrees else None
-    return _located(replace(bed, positive=sign), stated, crs, max_gap, guess=True)
+        bed, stated, sign, notes = _of_table(read_table(path), positive, variable, crs, comm)
+    bed = replace(bed, positive=sign, notes=(*notes, *bed.notes))
+    return _located(bed, stated, crs, max_gap, guess=True)
+
+
+def _of_raster(raster: Raster, metres: float, sign: str, crs: Any, source: str, comm: Any) -> Bed:
+    if raster.tile:
+
+        @lru_cache(maxsize=2)
+        def read(x: Span, y: Span) -> Bed:
+            return _of_raster(raster.within(x, y), metres, sign, crs, source, comm)
+
+        return Bed(source, span_of(raster.x), span_of(raster.y), Unread(read), (), comm)
+    z = np.where(is_gap(raster.z, metres), np.nan, raster.z)
+    z *= -metres if sign == "down" else metres
+    z, notes = with_land(z, raster.land, source)
+    bed = from_raster(replace(raster, z=z, crs=crs), source, comm, is_survey=True)
+    return replace(bed, notes=(*notes, *bed.notes))
+
+
+def _of_table(
+    table: Table, positive: str | None, variable: str | None, crs: Any, comm: Any
+) -> tuple[Bed, Any, str, list[str]]:
+    """The bed, the system that is stated for it, the sign that it was read with, and notes."""
+    path = table.path
+    names = (*_DEPTH, *_ELEVATION) if positive == "down" else (*_ELEVATION, *_DEPTH)
+    if variable is not None and not table.names:
+        raise InputError(f"{path} has no header to find variable in; remove it", "variable")
+    given = None if crs is None or is_local(crs) else parse_crs(crs)
+    wants_degrees = bool(given and given.is_geographic)
+    columns, in_degrees = _columns(table, (variable,) if variable else names, wants_degrees)
+    *position, value = columns
+    stated = _reference(table, position, in_degrees, has_crs=crs is not None)
+    header = table.names[value] if table.names else ""
+    said = stated_sign(header)
+    said = said if said in ("up", "down") else stated.positive or said
+    sign, notes = _sign(path, positive, said, f"a column {header!r}")
+    metres = header_metres(header, path)
+    if stated_factor(header, "m") is None:
+        metres = stated_metres(stated.unit, path)
+    z = table.numbers(value, flags=True, metres=False)
+    z = np.where(is_gap(z, metres), np.nan, z) * (-metres if sign == "down" else metres)
+    if table.names:
+        keys = [*(("lon", "lat") if in_degrees else "xy")[: len(position)], "the bed"]
+        taken = {key: table.names[column] for key, column in zip(keys, columns, strict=True)}
+        notes += note_taken(path, taken, table.names)
+    notes += [*stated.notes, *note_datum(path, header, name=stated.datum)]
+    frame = stated.crs if in_degrees else given or stated.crs
+    bed = _from_table(table, position, z, comm, frame, is_survey=True)
+    return bed, stated.crs if bed.y or in_degrees else None, sign, notes
+
+
+def _reference(table: Table, position: list[int], in_degrees: bool, has_crs: bool) -> Reference:
+    """What the .prj beside a table of a map states. Columns of degrees go before its map."""
+    stated = sidecar(table.path, has_crs or in_degrees) if len(position) == 2 else Reference()
+    if in_degrees and not (stated.crs and stated.crs.is_geographic):
+        return stated._replace(crs=parse_crs(LONLAT))
+    return stated
 
 
 def read_field(path: str | Path, name: str, *, comm: Any = None) -> Bed:
@@ -115,7 +159,8 @@ def read_field(path: str | Path, name: str, *, comm: Any = None) -> Bed:
     table = read_table(path)
     (*position, value), in_degrees = _columns(table, (name, "value"), False)
     header = table.names[value] if table.names else ""
-    factor = stated_factor(header, "m/s") or stated_factor(header, "m") or 1
+    factor = stated_factor(header, "m/s") or stated_factor(header, "m")
+    factor = factor or unit_factor(header, "m" if name == "eta" else "m/s", path)
     values = table.numbers(value, flags=True, metres=False) * factor
     return field_of_table(table, position, values, in_degrees, comm)
 
@@ -124,13 +169,14 @@ def field_of_table(
     table: Table, position: list[int], values: Array, in_degrees: bool, comm: Any = None
 ) -> Bed:
     """Another quantity, with these values at the rows' `position_columns`."""
-    bed = _from_table(table, position, values, comm)
-    return _located(bed, parse_crs(LONLAT) if in_degrees else None, None, None, guess=False)
+    crs = _reference(table, position, in_degrees, has_crs=False).crs
+    bed = _from_table(table, position, values, comm, crs)
+    return _located(bed, crs if bed.y or in_degrees else None, None, None, guess=False)
 
 
-def field_of_raster(raster: rasters.Raster, source: str) -> Bed:
+def field_of_raster(raster: Raster, source: str) -> Bed:
     """Another quantity, from a raster that has NaN in its gaps."""
-    return _located(_from_raster(raster, source, None), raster.crs, None, None, guess=False)
+    return _located(from_raster(raster, source, None), raster.crs, None, None, guess=False)
 
 
 def position_columns(table: Table, wants_degrees: bool = False) -> tuple[list[int], bool]:
@@ -145,23 +191,17 @@ def position_columns(table: Table, wants_degrees: bool = False) -> tuple[list[in
     return [x, y], all(stated_factor(table.names[i], "deg") == 1 for i in (x, y))
 
 
-def _stated_sign(path: Path, header: str) -> str:
-    """The way in which a column points, by words such as `positive down` or `below MSL`."""
-    words = set(plain(header).split())
-    down = bool(words & {"down", "downward", "downwards", "below"})
-    if down != bool(words & {"up", "upward", "upwards", "above"}):
-        return "down" if down != ("negative" in words) else "up"
-    if down or words & {"depth", "depths"}:
-        return _ask_sign(path, f"a column {header!r}")
-    return "up"
-
-
-def _ask_sign(path: Path, what: str) -> str:
-    raise InputError(
-        f'{path} has {what}; set positive = "down" if it is positive under water, or "up" if it '
-        "is negative there",
-        "positive",
-    )
+def _sign(path: Path, given: str | None, stated: str | None, what: str) -> tuple[str, list[str]]:
+    """The way in which a bed points, by the user's word or else the file's; and notes."""
+    if given and stated in ("up", "down") and given != stated:
+        return given, [f'{path} states positive {stated}, but is read by positive = "{given}"']
+    if not given and stated == "either":
+        raise InputError(
+            f'{path} has {what}; set positive = "down" if it is positive under water, or "up" if '
+            "it is negative there",
+            "positive",
+        )
+    return given or stated or "up", []
 
 
 def _located(bed: Bed, stated: Any, crs: Any, max_gap: float | None, guess: bool) -> Bed:
@@ -174,8 +214,9 @@ def _located(bed: Bed, stated: Any, crs: Any, max_gap: float | None, guess: bool
             if value is not None:
                 raise InputError(f"{key} has no use with a profile; remove it", key)
         return bed
-    step = np.sqrt(np.ptp(bed.x) * np.ptp(bed.y) / bed.data.z.size)
-    odds = odds_of_degrees(bed.x, bed.y, step, np.nanmax(np.abs(bed.data.z)))
+    is_read = not isinstance(bed.data, Unread)
+    step = np.sqrt(np.ptp(bed.x) * np.ptp(bed.y) / (bed.data.z.size if is_read else WINDOWED_FROM))
+    odds = odds_of_degrees(bed.x, bed.y, step, np.nanmax(np.abs(bed.data.z)) if is_read else 0)
     sure = guess and crs is None and odds == "yes"
     found, notes = settle_crs(bed.source, bed.x, bed.y, stated, crs, "yes" if sure else "no")
     if found and crs is not None and found.is_geographic != parse_crs(crs).is_geographic:
@@ -184,46 +225,14 @@ def _located(bed: Bed, stated: Any, crs: Any, max_gap: float | None, guess: bool
     return replace(bed, crs=found, local=is_local(crs), max_gap=max_gap, notes=tuple(notes))
 
 
-def read_raster(path: Path, variable: str | None) -> rasters.Raster | None:
-    """The raster in a GeoTIFF, NetCDF or ESRI ASCII file; None for any other file."""
-    head = first_bytes(path)
-    if head.startswith(rasters.TIFF_SIGNATURES):
-        return rasters.read_geotiff(path, variable)
-    if head.startswith(netcdf.SIGNATURES):
-        return rasters.read_netcdf(path, variable)
-    if b"ncols" not in head.replace(b"\0", b"").lower():
-        return None
-    if variable is not None:
-        raise InputError(f"variable has no use with {path}, an ESRI grid; remove it", "variable")
-    return rasters.read_esri(Rows(path))
-
-
-def _from_raster(raster: rasters.Raster, source: str, comm: Any) -> Bed:
-    x, y, z = raster.x, raster.y, raster.z
-    if np.isnan(z).all():
-        raise InputError(f"{source} holds nothing but gaps; export it again")
-    if x.shape == y.shape == z.shape:
-        known = ~(np.isnan(x) | np.isnan(y) | np.isnan(z))
-        _check_count(known.sum(), source)
-        return bed_points(np.column_stack([x[known], y[known], z[known]]), source=source, comm=comm)
-    if raster.crs and raster.crs.is_geographic and x.ndim == 1:
-        x = np.unwrap(x, period=360)
-    sound = z.ndim == 2 and all(
-        v.ndim == 1 and len(np.unique(v)) == len(v) > 1 and np.abs(v).max() < 1e12 for v in (x, y)
-    )
-    if not sound:
-        raise InputError(f"{source} needs two or more rows and columns, each in its own place")
-    i, j = np.argsort(x), np.argsort(y)
-    return Bed(source, _span(x), _span(y), Grid(x[i], y[j], z[np.ix_(j, i)], 0.5), (), comm)
-
-
 def _columns(table: Table, names: tuple[str, ...], wants_degrees: bool) -> tuple[list[int], bool]:
     """The columns of x, of y if there is one, and of the value; and whether they are lon, lat."""
     if not table.names:
         if len(table.rows[0]) not in (2, 3):
             raise InputError(
                 f"{table.path} needs 2 columns (x, {names[0]}) or 3 (x, y, {names[0]}), or else "
-                f"a header that names them; it has {len(table.rows[0])}"
+                f"a header that names them; it has {len(table.rows[0])}. If it is a grid of XBeach "
+                "or Delft3D, give its x and y by the params.txt or the .grd files beside it"
             )
         return list(range(len(table.rows[0]))), False
     position, in_degrees = position_columns(table, wants_degrees)
@@ -237,47 +246,18 @@ def _columns(table: Table, names: tuple[str, ...], wants_degrees: bool) -> tuple
     return [*position, value], in_degrees
 
 
-def _from_table(table: Table, position: list[int], values: Array, comm: Any) -> Bed:
+def _from_table(
+    table: Table, position: list[int], values: Array, comm: Any, crs: Any, is_survey: bool = False
+) -> Bed:
     points = np.column_stack([*map(table.numbers, position), values])
-    if len(position) == 2 and len(np.unique(points[:, 1])) == 1:
-        points = points[:, [0, 2]]  # a survey line along x
+    if len(position) == 2:
+        if crs and crs.is_projected and table.names:  # its own unit is wanted, and not the metre
+            has_unit = [stated_factor(table.names[i], "m") is not None for i in position]
+            points[:, :2] /= np.where(has_unit, crs.axis_info[0].unit_conversion_factor, 1)
+        points[:, 0] = across_the_seam(points[:, 0], points[:, 1], crs)
+        if len(np.unique(points[:, 1])) == 1:
+            points = points[:, [0, 2]]  # a survey line along x
     missing = np.isnan(points).any(axis=1)
-    build = bed_profile if points.shape[1] == 2 else bed_points
-    bed = build(points[~missing], source=str(table.path), comm=comm)
+    build = profile_through if points.shape[1] == 2 else map_through
+    bed = build(points[~missing], str(table.path), comm, is_survey)
     return replace(bed, notes=(*bed.notes, *table.note_left_out(missing)))
-
-
-def _tidy(points: ArrayLike, names: str, source: str) -> tuple[Array, tuple[str, ...]]:
-    """The columns of the points, sorted, with one point in each place; and notes on that."""
-    axes = names.split()
-    try:
-        data = np.array(points, dtype=float)
-    except (TypeError, ValueError):
-        data = np.empty(0)
-    if data.ndim != 2 or data.shape[1] != len(axes) or not (np.abs(data) < 1e12).all():
-        raise InputError(f"{source} must be rows of finite numbers [{', '.join(axes)}]")
-    _check_count(len(data), source)
-    steps = np.diff(data[:, 0])
-    shuffled = len(axes) == 2 and (steps < 0).any() and (steps > 0).any()
-    data = np.unique(data, axis=0)
-    if len(data) < len(axes):
-        raise InputError(f"{source} needs at least {len(axes)} different points")
-    clash = np.flatnonzero((data[1:, :-1] == data[:-1, :-1]).all(axis=1))
-    if len(clash):
-        first, second = data[clash[0]], data[clash[0] + 1]
-        where = ", ".join(f"{a} = {v:.10g}" for a, v in zip(axes[:-1], first, strict=False))
-        raise InputError(
-            f"{source} has two values at {where}, {first[-1]:g} and {second[-1]:g}; "
-            "remove one, or move it a little"
-        )
-    notes = [f"{source} is out of order, and was sorted by x"] if shuffled else []
-    return data.T, (*notes, *question_flags(source, dict(zip(axes, data.T, strict=True))))
-
-
-def _check_count(points: int, source: str) -> None:
-    if points > MAX_POINTS:
-        raise InputError(f"{source} has more than the limit of {MAX_POINTS:,} points; thin them")
-
-
-def _span(values: Array) -> Span:
-    return float(values.min()), float(values.max())

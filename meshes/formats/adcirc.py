@@ -1,14 +1,19 @@
 """ADCIRC's fort.14 and SCHISM's gr3, which share a layout. Depths are positive down."""
 
+from collections import defaultdict
+
 import numpy as np
 
 from wavecurrent.base.arrays import Indices
 from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.formats.rows import Rows, is_numbers, padded
+from wavecurrent.meshes.formats.strings import named_strings
 from wavecurrent.meshes.triangulation import Elements
 
 _ISLANDS = (1, 11, 21)  # values of IBTYPE
 _FLOWS = (2, 12, 22, 30, 32, 52, 102, 112, 122)  # a given flux, or radiation
+_WEIRS, _TWO_SIDED = (3, 13, 23), (4, 24, 64, 5, 25)
+_PERIODIC = 94
 _TITLES = 20  # lines, at most
 
 
@@ -19,8 +24,8 @@ def read_adcirc(rows: Rows) -> Elements:
         rows.text()
     if not is_numbers(rows.peek(), 2):
         raise InputError(
-            f"{rows.path} is not a Gmsh, ADCIRC, SCHISM, SMS, MIKE, Triangle or UGRID mesh, or "
-            "its start is damaged; export it as one of these"
+            f"{rows.path} is not a Gmsh, ADCIRC, SCHISM, SMS, MIKE, Triangle, UGRID, Delft3D, "
+            "FVCOM or TELEMAC mesh, or its start is damaged; export it as one of these"
         )
     cell_count, node_count = rows.ints(2)
     rows.claim(cell_count, "elements")
@@ -35,7 +40,7 @@ def read_adcirc(rows: Rows) -> Elements:
         cells.append(rows.wholes(words, 2 + corners)[2:])
     rows.check_ended(cell_count, "elements", 5)
 
-    groups: dict[str, list[Indices]] = {"open": [], "flow": [], "island": [], "land": []}
+    groups: dict[str, list[Indices]] = defaultdict(list)
     for is_open in (True, False):
         if not is_numbers(rows.peek(), 1):  # a gr3 file may end before either list
             break
@@ -46,33 +51,22 @@ def read_adcirc(rows: Rows) -> Elements:
             words = rows.cells()
             length = rows.claim(rows.wholes(words, 1)[0], "boundary nodes")
             code = rows.wholes(words, 2)[1] if is_numbers(words, 2) else 0
-            kind = "island" if code in _ISLANDS else "flow" if code in _FLOWS else "land"
-            string = np.array([rows.ints(1)[0] for _ in range(length)], dtype=int)
-            groups["open" if is_open else kind].append(string)
+            width = 2 if code in (*_TWO_SIDED, _PERIODIC) and not is_open else 1
+            string = np.array([rows.ints(width) for _ in range(length)], dtype=int).ravel()
+            groups["open" if is_open else _kind(code)].append(string)
 
-    names = {"open": 1, "land": 2, "island": 3}
-    strings, notes = {}, []
-    for kind in ("open", "flow"):
-        for i, string in enumerate(groups[kind], 1):
-            names[f"{kind}_{i}"] = len(names) + 1
-            strings[len(names)] = string
-    if groups["flow"]:
-        notes.append(
-            f"{rows.path} marks a flow through flow_1"
-            + (f" to flow_{len(groups['flow'])}" if groups["flow"][1:] else "")
-            + ", but not its size; such a boundary is a wall unless you give it a kind"
-        )
     return Elements(
         numbers=numbers,
         nodes=nodes,
         cells=padded(cells),
         cell_numbers=np.array(cell_numbers),
-        strings=[
-            *((names[kind], string) for kind in ("open", "island") for string in groups[kind]),
-            *strings.items(),
-        ],
-        rest=names["land"],
-        names=names,
+        pairs=np.concatenate([np.empty(0, int), *groups["periodic"]]).reshape(-1, 2),
         positive="down",
-        notes=tuple(notes),
+        **named_strings(groups, rows.path),
     )
+
+
+def _kind(code: int) -> str:
+    kinds = {"island": _ISLANDS, "flow": _FLOWS, "weir": (*_WEIRS, *_TWO_SIDED)}
+    known = (kind for kind, codes in kinds.items() if code in codes)
+    return "periodic" if code == _PERIODIC else next(known, "land")

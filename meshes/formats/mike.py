@@ -5,9 +5,10 @@ import re
 import numpy as np
 from pyproj import CRS
 
-from wavecurrent.meshes.crs import stated_crs
 from wavecurrent.meshes.formats.rows import Rows, is_numbers, padded
+from wavecurrent.meshes.formats.strings import rim_of
 from wavecurrent.meshes.projection import LONLAT
+from wavecurrent.meshes.references import stated_reference
 from wavecurrent.meshes.triangulation import Elements
 
 _UNITS = {1000: 1.0, 1003: 0.3048, 1014: 1200 / 3937}  # metres in each of DHI's units of z
@@ -32,15 +33,18 @@ def read_mike(rows: Rows) -> Elements:
     rows.check_ended(count, "elements", 4)
     code = np.nan_to_num(nodes[:, 3]).clip(0, 2**30).astype(int)
     sea = int(code.max(initial=1)) + 1
+    cells = padded([row[1:] if row[-1] else row[1 : max(corners, 4)] for row in table])
+    # As in MIKE, a face between two open codes has that of the node which it leads to.
+    of_node = dict(zip(numbers[code > 1].tolist(), code[code > 1].tolist(), strict=True))
+    rim = rim_of(cells)
+    faces = rim[np.isin(rim, numbers[code > 1]).all(axis=1)].tolist()
+    lines = [(a, b, tag) for a, b in faces for tag in (sea, of_node[b])]
     return Elements(
         numbers=numbers,
         nodes=nodes[:, :3] * [1, 1, _UNITS[unit]],
-        cells=padded([row[1:] if row[-1] else row[1 : max(corners, 4)] for row in table]),
+        cells=cells,
         cell_numbers=np.array([row[0] for row in table]),
-        strings=[
-            (sea, numbers[code > 1]),
-            *((int(tag), numbers[code == tag]) for tag in np.unique(code[code > 1])),
-        ],
+        lines=np.array(lines, dtype=int).reshape(-1, 3),
         rest=1,
         names={"open": sea, "land": 1},
         crs=crs,
@@ -52,4 +56,4 @@ def _crs(text: str, rows: Rows) -> CRS | None:
         return None
     if zone := re.fullmatch(r"UTM-(\d\d?)", text, re.I):
         text = f"EPSG:326{zone[1]:0>2}"
-    return stated_crs(LONLAT if text.upper() == "LONG/LAT" else text, rows.path)
+    return stated_reference(LONLAT if text.upper() == "LONG/LAT" else text, rows.path).crs

@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from wavecurrent.base.errors import InputError
-from wavecurrent.meshes.formats.msh import NOT_FLAT, OTHER_VERSION, TYPES, Sections
+from wavecurrent.meshes.formats.msh import NOT_FLAT, OTHER_VERSION, TYPES, Sections, periodic_pairs
+from wavecurrent.meshes.formats.rows import Rows
 from wavecurrent.meshes.triangulation import MAX_ENTRIES, Elements, past_limit
 
 HEAD = re.compile(rb"\$MeshFormat\s+([\d.]+) 1 ([48])\r?\n(\x01\0\0\0|\0\0\0\x01)")
@@ -35,9 +36,11 @@ class _Binary(Sections):
     def read(self) -> Elements:
         if self.version.startswith(b"2"):
             sections = {b"Nodes": self._nodes_2, b"Elements": self._elements_2}
+            self.is_old = True
         elif self.version == b"4.1":
             sections = {b"Nodes": self._nodes_4, b"Elements": self._elements_4}
-            sections[b"Entities"] = self._entities
+            sections |= {b"Entities": self._entities, b"Periodic": self._periodic}
+            sections[b"PartitionedEntities"] = self._partitioned
         else:
             raise InputError(f"{self.path} {OTHER_VERSION}")
         self._close(b"MeshFormat")
@@ -48,6 +51,8 @@ class _Binary(Sections):
             if name == b"PhysicalNames":
                 named = _CURVE_NAME.findall(rest)
                 self.names = {text.decode(errors="replace"): int(tag) for tag, text in named}
+            elif name == b"Periodic" and self.is_old:  # which is text even here
+                self.pairs += periodic_pairs(Rows(self.path, text=rest.decode("latin-1")), True)
             elif name in sections and rest.strip():
                 raise self._damaged(f"${name.decode()} holds more than it claims")
         if self.data[self.at :].strip():
@@ -105,6 +110,24 @@ class _Binary(Sections):
                     self._tags()  # of the entities that bound it
                 if dimension == 1:
                     self.curves[entity] = physical
+
+    def _partitioned(self) -> None:
+        self._rows(self._take("2N")[1], "2i", "ghost entities")
+        for dimension, count in enumerate(self._take("4N")):
+            for _ in range(self._claim(count, "entities")):
+                entity, parent_dimension, _ = self._take("3i")
+                self._tags()  # of its partitions
+                self._take("6d" if dimension else "3d")
+                physical = self._tags()
+                if dimension:
+                    self._tags()
+                if dimension == 1:
+                    self.curves[entity] = physical if parent_dimension == 1 else []
+
+    def _periodic(self) -> None:
+        for _ in range(self._claim(self._take("N")[0], "periodic links")):
+            self._rows(self._take("3iN")[3], "d", "numbers")
+            self.pairs += map(self._whole, self._rows(self._take("N")[0], "2N", "periodic nodes"))
 
     def _nodes_2(self) -> None:
         for number, *position in self._rows(self._written_count("nodes"), "i3d", "nodes"):

@@ -11,17 +11,23 @@ import numpy as np
 from pyproj import CRS
 from pyproj.exceptions import ProjError
 
-from wavecurrent.base.arrays import Array
+from wavecurrent.base.arrays import Array, Indices
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.units import metres_in
+from wavecurrent.base.headers import stated_sign
+from wavecurrent.base.heights import stated_metres
+from wavecurrent.base.units import stated_factor
+from wavecurrent.meshes.formats.grids import MAX_VALUES
 from wavecurrent.meshes.formats.netcdf_header import check_classic
 from wavecurrent.meshes.projection import LONLAT, parse_crs
+from wavecurrent.meshes.references import Reference, stated_reference
 
-MAX_VALUES = 50_000_000  # of one variable or raster
 SIGNATURES = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
 
 _UP = ("elevation", "z", "bed", "bedlevel", "bed_level", "altitude", "topo", "band1", "height")
 _EITHER = ("depth", "bathymetry", "bathy", "h", "deptho")
+_UPWARD = ("altitude", "height_above", "surface_altitude", "bedrock")  # standard names
+_SYSTEM_KEYS = "crs_wkt spatial_ref epsg epsg_code grid_mapping_name esri_pe_string proj4".split()
+_DUTCH_REACH = 1e6  # m: no x or y of EPSG:28992 is greater
 
 
 @contextmanager
@@ -62,14 +68,21 @@ def values(variable: Any, path: Path) -> Array:
     return np.ma.filled(np.ma.asarray(variable[...]).astype(float), np.nan)
 
 
-def lengths(variable: Any, path: Path) -> Array:
-    return values(variable, path) * metres_in(attribute(variable, "units"))
+def indices(variable: Any, path: Path) -> Indices:
+    """A variable's whole numbers, with -1 for those that are missing."""
+    return np.nan_to_num(values(variable, path), nan=-1).clip(-1, 2**30).astype(int)
+
+
+def is_place(x: Any, y: Any, path: Path) -> bool:
+    """Whether two variables hold positions, and were not just left at zero or unfilled."""
+    return all(np.ptp(np.nan_to_num(values(axis, path))) > 0 for axis in (x, y))
 
 
 def coordinates(x: Any, y: Any, crs: CRS | None, path: Path) -> tuple[Array, Array]:
     """Two variables of position, in the unit of `crs`, or else in metres."""
     unit = crs.axis_info[0].unit_conversion_factor if crs and crs.is_projected else 1.0
-    scale = metres_in(attribute(x, "units"))
+    is_length = not (crs and crs.is_geographic) and attribute(x, "units") not in ("1", "-")
+    scale = stated_metres(attribute(x, "units"), f"{path}, {x.name}") if is_length else 1.0
     scale = 1.0 if scale == 1 or np.isclose(scale, unit, rtol=1e-4) else scale / unit
     return values(x, path) * scale, values(y, path) * scale
 
@@ -91,37 +104,66 @@ def axis_of(variable: Any) -> str | None:
     return None
 
 
-def crs_of(dataset: Any, x: Any, user: Any) -> CRS | None:
-    """The system of the coordinate `x`, by the grid mapping of the variable `user` or any other."""
+def crs_of(dataset: Any, x: Any, user: Any, y: Any) -> CRS | None:
+    """The system of two coordinates, by the grid mapping of the variable `user` or any other."""
+    return reference_of(dataset, x, user, y).crs
+
+
+def reference_of(dataset: Any, x: Any, user: Any, y: Any) -> Reference:
+    """The same, with what it states of heights."""
     in_degrees = axis_of(x) == "lon" or attribute(x, "units").startswith("degree")
     named = dataset.variables.get(attribute(user, "grid_mapping"))
-    for variable in dataset.variables.values() if named is None else [named]:
+    for variable in [*dataset.variables.values(), dataset] if named is None else [named]:
         given = {key.lower(): variable.getncattr(key) for key in variable.ncattrs()}
-        for key in ("crs_wkt", "spatial_ref", "epsg", "epsg_code", "grid_mapping_name"):
+        for key in filter(given.__contains__, _SYSTEM_KEYS):
             try:
-                if key in given:
-                    crs = parse_crs(CRS.from_cf(given) if "name" in key else str(given[key]))
-                    if crs.is_geographic or not in_degrees:
-                        return crs
+                text = CRS.from_cf(given) if "name" in key else str(given[key])
+                found = stated_reference(text, Path())
             except (InputError, ProjError, KeyError):  # D-Flow writes 0 for no system
                 continue
-    return parse_crs(LONLAT) if in_degrees else None
+            if found.crs and found.crs.is_geographic and not _has_length(x):
+                return found
+            if found.crs and found.crs.is_projected and not in_degrees and _holds(dataset, x, y):
+                return found
+    return Reference(parse_crs(LONLAT) if in_degrees else None)
+
+
+def _has_length(x: Any) -> bool:
+    return stated_factor(f"[{attribute(x, 'units')}]", "m") is not None
+
+
+def has_stock_map(dataset: Any) -> bool:
+    """Whether a file has the label that Deltares's programs give any unknown map: the Dutch one."""
+    mapping = dataset.variables.get("projected_coordinate_system")
+    is_unknown = mapping is not None and "unknown" in str(mapping.__dict__.get("name")).lower()
+    return is_unknown and attribute(mapping, "epsg") == "28992"
+
+
+def _holds(dataset: Any, x: Any, y: Any) -> bool:
+    return not has_stock_map(dataset) or all(
+        np.nanmedian(np.abs(values(axis, Path()))) < _DUTCH_REACH for axis in (x, y)
+    )
 
 
 def likely_beds(variables: Sequence[Any]) -> list[Any]:
     """The variables that are named as a bed is, or else have the standard name of one."""
-    standard = ("altitude", "sea_floor_depth", "height_above", "surface_altitude", "bedrock")
+    standard = ("sea_floor_depth", *_UPWARD)
     return [
         v for v in variables if v.name.lower() in _UP + _EITHER or v.name.lower().endswith("node_z")
     ] or [v for v in variables if attribute(v, "standard_name").startswith(standard)]
 
 
 def positive_of(variable: Any) -> str | None:
-    """The way in which a bed points. None if it is called a depth, but its sign is not stated."""
-    standard = attribute(variable, "standard_name")
+    """Which way a bed points: "up", "down", "either" for a depth that does not say, or None."""
+    standard, name = attribute(variable, "standard_name"), variable.name.lower()
     if (positive := attribute(variable, "positive").lower()) in ("up", "down"):
         return positive
-    if "depth" in standard:
+    if standard.startswith("sea_floor_depth") or (name == "h" and "xi_rho" in variable.dimensions):
         return "down"
-    name = variable.name.lower()
-    return None if not standard and (name in _EITHER or "depth" in name) else "up"
+    if standard.startswith(_UPWARD):
+        return "up"
+    described = stated_sign(f"{standard} {attribute(variable, 'long_name')}")
+    if "positive" in attribute(variable, "long_name").lower() or (described and name not in _UP):
+        return described
+    is_depth = described in ("down", "either") or name in _EITHER or "depth" in name
+    return "either" if is_depth else None

@@ -24,9 +24,10 @@ _ODD = re.compile(r"[^\w .+\-\t\n]")
 class Rows:
     """The lines of a file that hold more than a comment. They are split off only as needed."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, text: str | None = None) -> None:
+        """`text` stands in for the file's, if a reader has taken something out of that."""
         self.path = path
-        text = read_text(path, MAX_MEGABYTES)
+        text = read_text(path, MAX_MEGABYTES) if text is None else text
         self._count = text.count("\n") + (not text.endswith("\n"))
         lines = enumerate((found[0] for found in re.finditer(".*\n?", text)), 1)
         self._rest = ((n, line) for n, line in lines if _cells(line[:200].lstrip() or line))
@@ -92,6 +93,14 @@ class Rows:
         if is_numbers(self.peek(), width):
             self.text()
             raise self.error(f"is one more than the {count} {what} claimed; correct the count")
+
+    def rest(self) -> Array:
+        """Take all the numbers that are left, however they are spread over the lines."""
+        parts = [np.empty(0)]
+        while self:
+            cells = self.cells()
+            parts.append(np.array(self.floats(cells, len(cells))))
+        return np.concatenate(parts)
 
     def nodes(self, count: int, width: int) -> tuple[Indices, Array]:
         """Take lines of a node's number and `width` values."""

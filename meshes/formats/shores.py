@@ -1,10 +1,8 @@
-"""Shorelines in GeoJSON and shapefiles."""
+"""Shorelines in GeoJSON, shapefiles, GeoPackage and KML."""
 
 import json
-import struct
-import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +11,11 @@ from pyproj import CRS
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.text import check_file, read_text
-from wavecurrent.meshes.crs import fits_degrees, sidecar_crs, stated_crs
-from wavecurrent.meshes.formats.detect import first_bytes
+from wavecurrent.base.text import read_text
+from wavecurrent.meshes.crs import fits_degrees
+from wavecurrent.meshes.formats.vectors import MAX_MEGABYTES, read_vectors
 from wavecurrent.meshes.projection import LONLAT, parse_crs
-
-MAX_MEGABYTES = 256
-
-_SHAPEFILE = struct.pack(">i", 9994)
+from wavecurrent.meshes.references import Reference, stated_reference
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,16 +23,29 @@ class Shores:
     lines: list[Array]
     polygons: list[list[Array]]  # the rings of each, the outer one first
     crs: CRS | None
+    notes: tuple[str, ...] = ()
 
     @property
     def points(self) -> Array:
         return np.concatenate([*self.lines, *(ring for rings in self.polygons for ring in rings)])
 
+    def turned_toward(self, longitude: float) -> "Shores":
+        """Shores in degrees, each moved by whole turns if that brings it near this longitude."""
 
-def read_shores(path: Path) -> Shores:
+        def turns(line: Array) -> list[Array]:
+            low, high = line[:, 0].min() - 90, line[:, 0].max() + 90
+            return [np.array([t, 0]) for t in (-360, 0, 360) if low + t < longitude < high + t]
+
+        lines = [np.unwrap(line, period=360, axis=0) for line in self.lines]
+        lines = [line + turn for line in lines for turn in turns(line)]
+        areas = [[ring + by for ring in area] for area in self.polygons for by in turns(area[0])]
+        return replace(self, lines=lines, polygons=areas)
+
+
+def read_shores(path: Path, has_crs: bool = False) -> Shores:
     """The lines and polygons of a file. Its points, and all properties, are passed over."""
-    is_shapefile = first_bytes(path).startswith(_SHAPEFILE) or path.suffix.lower() == ".shp"
-    data = _shapes(path) if is_shapefile else _json(path)
+    found = read_vectors(path, has_crs)
+    data, stated = found or (_json(path), Reference())
     lines, polygons = [], []
     try:
         for kind, part in _parts(data):
@@ -53,39 +61,24 @@ def read_shores(path: Path) -> Shores:
         ) from error
     if not lines and not polygons:
         raise InputError(f"{path} holds no lines or polygons; export the shoreline as either")
-    crs = sidecar_crs(path) if is_shapefile else stated_crs(named, path) if named else None
-    shores = Shores(lines, polygons, crs)
+    stated = stated_reference(named, path, has_crs) if named else stated
+    shores = Shores(lines, polygons, stated.crs, stated.notes)
     # GeoJSON is in degrees by its standard, yet is often written in metres.
-    if not is_shapefile and not crs and fits_degrees(*shores.points.T):
-        return Shores(lines, polygons, parse_crs(LONLAT))
+    if not found and not stated.crs and fits_degrees(*shores.points.T):
+        return replace(shores, crs=parse_crs(LONLAT))
     return shores
 
 
 def _json(path: Path) -> Any:
+    """Read here, not by GDAL, which drops a damaged geometry and goes on."""
     text = read_text(path, MAX_MEGABYTES)
     try:
         return json.loads(text)
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path} is neither a shapefile nor valid GeoJSON ({error!s:.80}); export it again"
+            f"{path} is neither a shapefile nor valid GeoJSON ({error!s:.80}), GeoPackage or KML; "
+            "export it again"
         ) from error
-
-
-def _shapes(path: Path) -> Any:
-    import shapefile
-
-    check_file(path, MAX_MEGABYTES)
-    try:
-        with path.open("rb") as file, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            code, words = struct.unpack(">4s20xi", file.read(28))
-            if code != _SHAPEFILE or 2 * words > path.stat().st_size:
-                raise ValueError("cut short")
-            shapes = shapefile.Reader(shp=file).iterShapes()
-            found = [shape.__geo_interface__ for shape in shapes if len(shape.points) > 1]
-    except Exception as error:  # pyshp fails on a damaged file in whichever way it happens to
-        raise InputError(f"{path} is not a whole shapefile; copy or export it again") from error
-    return {"type": "GeometryCollection", "geometries": found}
 
 
 def _parts(item: Any) -> Iterator[tuple[str, Any]]:

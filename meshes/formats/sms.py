@@ -1,4 +1,6 @@
-"""The 2dm files of SMS. z is an elevation, and node strings are tagged from 1 in their order."""
+"""The 2dm files of SMS. z is an elevation. A node string's tag is its id, or else its place."""
+
+from itertools import count
 
 import numpy as np
 
@@ -13,8 +15,7 @@ _CARDS = {"E3T": (3, 1), "E4Q": (4, 1), "E6T": (3, 2), "E8Q": (4, 2), "E9Q": (4,
 
 def read_sms(rows: Rows) -> Elements:
     numbers, nodes, cell_numbers, cells, string = [], [], [], [], []
-    strings: list[tuple[int, Indices]] = []
-    names: dict[str, int] = {}
+    found: list[tuple[int | None, str, Indices]] = []
     while rows:
         card, *words = rows.cells() or [""]
         card = card.upper()
@@ -26,16 +27,18 @@ def read_sms(rows: Rows) -> Elements:
             values = rows.wholes(words, 1 + corners * step)
             cell_numbers.append(values[0])
             cells.append(values[1::step])
-        elif card == "NS":  # a string runs on over lines until a negative node, then has its name
+        elif card == "NS":  # a string runs on until a negative node; then come its id and name
             end = next((i for i, word in enumerate(words, 1) if word.startswith("-")), 0)
             string += rows.wholes(words, end or len(words))
             if end:
                 name = " ".join(word for word in words[end:] if number(word) is None)
-                tag = names.setdefault(name, len(strings) + 1) if name else len(strings) + 1
-                strings.append((tag, np.abs(string)))
+                ids = [word for word in words[end:] if number(word) is not None]
+                own = rows.wholes(ids, 1)[0] if ids else 0
+                found.append((own if own > 0 else None, name, np.abs(string)))
                 string = []
     if string:
         raise InputError(f"{rows.path} ends within a node string; copy or export it again, whole")
+    strings, names = _tagged(found)
     return Elements(
         numbers=np.array(numbers),
         nodes=np.array(nodes),
@@ -44,3 +47,17 @@ def read_sms(rows: Rows) -> Elements:
         strings=strings,
         names=names,
     )
+
+
+def _tagged(
+    found: list[tuple[int | None, str, Indices]],
+) -> tuple[list[tuple[int, Indices]], dict[str, int]]:
+    """Each string under its tags. One that has no id takes its place, or the next free number."""
+    taken = {own for own, _, _ in found}
+    strings: list[tuple[int, Indices]] = []
+    names: dict[str, int] = {}
+    for place, (own, name, string) in enumerate(found, 1):
+        tag = own or names.get(name) or next(n for n in count(place) if n not in taken)
+        taken.add(tag)
+        strings += [(one, string) for one in {tag, names.setdefault(name, tag) if name else tag}]
+    return strings, names

@@ -9,7 +9,7 @@ from wavecurrent.base.arrays import Indices
 from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.formats import netcdf
 from wavecurrent.meshes.formats.netcdf import attribute
-from wavecurrent.meshes.triangulation import MAX_ENTRIES, Elements, past_limit
+from wavecurrent.meshes.triangulation import Elements, check_entries
 
 _MAX_CORNERS = 12
 
@@ -20,56 +20,52 @@ def topologies(dataset: Any) -> list[Any]:
     return [v for v in found if attribute(v, "face_node_connectivity")]
 
 
-def read_ugrid(path: Path, variable: str | None = None) -> Elements:
+def read_ugrid(dataset: Any, path: Path, variable: str | None = None) -> Elements:
     """The mesh, with the bed that is in `variable` or else has the name of one."""
-    with netcdf.opened(path) as dataset:
-        if len(found := topologies(dataset)) != 1:
-            raise InputError(
-                f"{path} holds {len(found)} UGRID meshes of faces; export a file with exactly one"
-            )
-        topology = found[0]
-        x, y = (dataset[name] for name in attribute(topology, "node_coordinates").split()[:2])
-        if netcdf.axis_of(x) in ("lat", "y"):
-            x, y = y, x
-        for axis in (x, y):
-            _claim(axis.size, "nodes", path)
-        cells, start, face = _connectivity(dataset, topology, "face", path)
-        if not 3 <= cells.shape[1] <= _MAX_CORNERS:
-            raise InputError(f"{path} must have faces of 3 to {_MAX_CORNERS} nodes; mesh again")
-        bed = _bed(dataset, {x.dimensions, (face,)}, variable, path)
-        crs = netcdf.crs_of(dataset, x, x if bed is None else bed)
-        nodes = np.column_stack([*netcdf.coordinates(x, y, crs, path), np.zeros(x.shape)])
-        cell_z = None
-        if bed is not None and bed.dimensions == x.dimensions:
-            nodes[:, 2] = netcdf.lengths(bed, path)
-        elif bed is not None:
-            cell_z = netcdf.lengths(bed, path)
-        return Elements(
-            numbers=np.arange(len(nodes)) + start,
-            nodes=nodes,
-            cells=cells,
-            cell_numbers=np.arange(len(cells)) + start,
-            lines=_open_edges(dataset, topology, start, path),
-            rest=2,
-            names={"open": 1, "land": 2},
-            assumed_names=("land",),  # UGRID tells a closed side from a shore in no way
-            cell_z=cell_z,
-            positive="up" if bed is None else netcdf.positive_of(bed),
-            crs=crs,
+    if len(found := topologies(dataset)) != 1:
+        raise InputError(
+            f"{path} holds {len(found)} UGRID meshes of faces; export a file with exactly one"
         )
-
-
-def _claim(count: int, what: str, path: Path) -> None:
-    if count > MAX_ENTRIES:
-        raise InputError(f"{path} {past_limit(count, what)}")
+    topology = found[0]
+    x, y = (dataset[name] for name in attribute(topology, "node_coordinates").split()[:2])
+    if netcdf.axis_of(x) in ("lat", "y"):
+        x, y = y, x
+    for axis in (x, y):
+        check_entries(axis.size, "nodes", path)
+    cells, start, face = _connectivity(dataset, topology, "face", path)
+    if not 3 <= cells.shape[1] <= _MAX_CORNERS:
+        raise InputError(f"{path} must have faces of 3 to {_MAX_CORNERS} nodes; mesh again")
+    bed = _bed(dataset, {x.dimensions, (face,)}, variable, path)
+    crs = netcdf.crs_of(dataset, x, x if bed is None else bed, y)
+    nodes = np.column_stack([*netcdf.coordinates(x, y, crs, path), np.zeros(x.shape)])
+    cell_z = None
+    if bed is not None and bed.dimensions == x.dimensions:
+        nodes[:, 2] = netcdf.values(bed, path)
+    elif bed is not None:
+        cell_z = netcdf.values(bed, path)
+    sign = (bed is not None and netcdf.positive_of(bed)) or "up"
+    return Elements(
+        numbers=np.arange(len(nodes)) + start,
+        nodes=nodes,
+        cells=cells,
+        cell_numbers=np.arange(len(cells)) + start,
+        lines=_open_edges(dataset, topology, start, path),
+        rest=2,
+        names={"open": 1, "land": 2},
+        assumed_names=("land",),  # UGRID tells a closed side from a shore in no way
+        cell_z=cell_z,
+        positive=None if sign == "either" else sign,
+        unit=attribute(bed, "units"),
+        crs=crs,
+    )
 
 
 def _connectivity(dataset: Any, topology: Any, kind: str, path: Path) -> tuple[Indices, int, str]:
     """The nodes of each face or edge, the number of the first node, and the rows' dimension."""
     variable = dataset[attribute(topology, f"{kind}_node_connectivity")]
     dimension = attribute(topology, f"{kind}_dimension") or variable.dimensions[0]
-    _claim(len(dataset.dimensions[dimension]), f"{kind}s", path)
-    table = np.nan_to_num(netcdf.values(variable, path), nan=-1).clip(-1, 2**30).astype(int)
+    check_entries(len(dataset.dimensions[dimension]), f"{kind}s", path)
+    table = netcdf.indices(variable, path)
     table = table.T if variable.dimensions[1] == dimension else table
     start = int(getattr(variable, "start_index", 0))
     for column in range(1, min(table.shape[1], _MAX_CORNERS)):

@@ -10,41 +10,70 @@ from firedrake.mesh import plex_from_cell_list
 
 from wavecurrent.base.arrays import Array, Indices
 from wavecurrent.base.errors import InputError
+from wavecurrent.base.heights import stated_metres
 from wavecurrent.meshes.bathymetry.bed import is_gap
-from wavecurrent.meshes.crs import choose_projection, odds_of_degrees, settle_crs, sidecar_crs
+from wavecurrent.meshes.crs import (
+    across_the_seam,
+    choose_projection,
+    fits_degrees,
+    is_local,
+    odds_of_degrees,
+    settle_crs,
+)
 from wavecurrent.meshes.edges import centres
 from wavecurrent.meshes.formats.detect import read_elements
+from wavecurrent.meshes.generation.periodic import joined, unrolled
 from wavecurrent.meshes.nearest import nearest
-from wavecurrent.meshes.projection import Projection
+from wavecurrent.meshes.projection import Projection, parse_crs
+from wavecurrent.meshes.references import sidecar
 from wavecurrent.meshes.triangulation import Elements, Triangulation, triangulate
 
 
 def read_mesh(path: str | Path, *, crs: Any = None, comm: Any = fd.COMM_WORLD) -> fd.MeshGeometry:
-    """Read a Gmsh, ADCIRC, SCHISM, SMS, MIKE, Triangle or UGRID mesh, with its boundary tags.
+    """Read a mesh or a model's grid, in any of the formats of the manual, with its boundary tags.
 
     `crs` is the system of its coordinates, if the file does not say. Degrees become metres.
     Repairs are listed in the `notes` of a model on the mesh.
     """
     path = Path(path)
     elements = read_elements(path)
+    stated = elements.crs or (sidecar(path).crs if crs is None else None)
+    if not is_local(crs) and len(elements.nodes):
+        elements = _unwrapped(elements, stated or (crs and parse_crs(crs)), path)
     data = triangulate(elements, str(path))
     x, y, z = data.nodes.T
     sides = data.nodes[data.triangles[:, 1], :2] - data.nodes[data.triangles[:, 0], :2]
     step, relief = np.median(np.linalg.norm(sides, axis=1)), np.abs(np.nan_to_num(z)).max()
-    stated = elements.crs or (sidecar_crs(path) if crs is None else None)
     own, notes = settle_crs(str(path), x, y, stated, crs, odds_of_degrees(x, y, step, relief))
     projection = None
     if own:
         projection, told = choose_projection(x, y, own, crs)
         data = replace(data, nodes=np.column_stack([*projection.to_metres(x, y, own), z]))
         notes += told
+    if len(data.pairs):
+        fate = "joined" if joined(data) else "walls, since they are not straight across x or y"
+        notes.append(f"{path}: its periodic sides are {fate}")
     return assemble(replace(data, notes=(*data.notes, *notes)), elements, projection, comm)
+
+
+def _unwrapped(elements: Elements, crs: Any, path: Path) -> Elements:
+    """The mesh with longitudes that go on across the date line. One round the Earth is refused."""
+    x, y, z = elements.nodes.T
+    x = across_the_seam(x, y, crs or None)
+    is_global = (not crs or crs.is_geographic) and len(x) > 100 and fits_degrees(x, y)
+    if is_global and np.ptp(x) > 355 and np.ptp(y) > 120 and np.ptp(z) > 1000:
+        raise InputError(f"{path} goes round the Earth, too far for one flat map; cut out a part")
+    return replace(elements, nodes=np.column_stack([x, y, z]))
 
 
 def assemble(
     data: Triangulation, elements: Elements, projection: Projection | None, comm: Any
 ) -> fd.MeshGeometry:
     """Distribute triangles that every rank holds."""
+    heights, on_cells = data.nodes, data.cell_z is not None
+    if data.cell_z is not None:
+        heights = np.column_stack([data.nodes[data.triangles, :2].mean(axis=1), data.cell_z])
+    data, period = (len(data.pairs) and joined(data)) or (data, None)
     plex = plex_from_cell_list(2, data.triangles, np.ascontiguousarray(data.nodes[:, :2]), comm)
     plex.createLabel("Face Sets")
     if comm.rank == 0:  # which holds the whole mesh until Firedrake distributes it
@@ -53,15 +82,14 @@ def assemble(
             for edge in np.intersect1d(plex.getSupport(a), plex.getSupport(b)) if a != b else ():
                 plex.setLabelValue("Face Sets", edge, tag)
     mesh = fd.Mesh(plex, comm=comm)
+    mesh = mesh if period is None else unrolled(mesh, period)
     mesh.topology.boundary_names = elements.names
     mesh.topology.assumed_names = elements.assumed_names
     mesh.topology.projection = projection
     mesh.topology.notes = data.notes
     mesh.topology.file_positive = elements.positive
-    heights = data.nodes
-    if data.cell_z is not None:
-        heights = np.column_stack([data.nodes[data.triangles, :2].mean(axis=1), data.cell_z])
-    mesh.topology.file_heights = heights, data.cell_z is not None
+    mesh.topology.file_unit = elements.unit
+    mesh.topology.file_heights = heights, on_cells
     return mesh
 
 
@@ -73,7 +101,8 @@ def bed_from_mesh(mesh: fd.MeshGeometry, positive: str | None = None) -> fd.Func
     if positive not in (None, "up", "down"):
         raise InputError(f'positive must be "up" or "down", not {positive!r}', "positive")
     heights, on_cells = getattr(mesh, "file_heights", (np.zeros((0, 3)), False))
-    missing = is_gap(heights[:, 2])
+    metres = stated_metres(getattr(mesh, "file_unit", ""), "the mesh's file")
+    missing = is_gap(heights[:, 2], metres)
     if not heights[~missing, 2].any():
         raise InputError(
             "the mesh holds no bed (its file must give each node a z); give a bed file or profile",
@@ -93,8 +122,9 @@ def bed_from_mesh(mesh: fd.MeshGeometry, positive: str | None = None) -> fd.Func
             "positive",
         )
     bed = fd.Function(fd.FunctionSpace(mesh, *(("DG", 0) if on_cells else ("CG", 1))), name="bed")
-    at = centres(mesh) if on_cells else mesh.coordinates.dat.data_ro
+    at = centres(mesh) if on_cells else getattr(mesh, "vertex_places", mesh.coordinates.dat.data_ro)
     bed.dat.data[:] = heights[_rows_of(at, heights[:, :2]), 2] * (1 if positive == "up" else -1)
+    bed.dat.data[:] *= metres
     return bed
 
 

@@ -38,7 +38,7 @@ def shoreline(
     crs: Any = None,
     comm: Any = fd.COMM_WORLD,
 ) -> fd.MeshGeometry:
-    """Mesh the water of the box `x` by `y`, from a GeoJSON file or a shapefile of its shores.
+    """Mesh the water of the box `x` by `y`, from a file of its shores, such as GeoJSON.
 
     Sides are `spacing` long at the shore, and grow with distance and with the depth of `bed` to
     `max_spacing`. `sea` is a point in the water, for when the bed does not show it. `x`, `y` and
@@ -56,9 +56,10 @@ def shoreline(
     if sea is not None and len(sea) != 2:
         raise InputError(f"sea must be a point [x, y], not {list(sea)}", "sea")
     spans = None if x is None or y is None else (checked_span("x", x), checked_span("y", y))
-    shores, source = read_shores(Path(path)), str(path)
+    shores, source = read_shores(Path(path), has_crs=crs is not None), str(path)
     xs, ys = shores.points.T
     own, notes = settle_crs(source, xs, ys, shores.crs, crs)
+    notes += shores.notes
     frame = own and (own if crs is None else parse_crs(crs))
     has_extent = isinstance(bed, Bed) and bed.y is not None
 
@@ -81,7 +82,7 @@ def shoreline(
         east, north = projection.from_metres(point[0], point[1], frame) if projection else point
         return f"x = {east:.8g}, y = {north:.8g}"
 
-    depth = _depth(bed)
+    depth = _depth(bed.within(box[::2], box[1::2]) if isinstance(bed, Bed) else bed)
     if sea is not None and projection:
         sea = np.array(projection.to_metres(sea[0], sea[1], frame)).tolist()
     waters = Waters(source, *_in_metres(shores, box, own, projection), spacing, where)
@@ -129,6 +130,9 @@ def _in_metres(
     margin = (box[2:] - box[:2]).max() / 10
     x, y = outline((box[0] - margin, box[2] + margin), (box[1] - margin, box[3] + margin))
     x, y = projection.from_metres(x, y, own) if projection else (x, y)
+    if projection and own.is_geographic:  # the box may lie across the date line
+        middle = float(projection.from_metres(*projection.centre, own)[0])
+        x, shores = x + 360 * np.round((middle - x) / 360), shores.turned_toward(middle)
     near = shapely.box(np.nanmin(x), np.nanmin(y), np.nanmax(x), np.nanmax(y))
 
     def moved(shapes: list[Any], dimension: int) -> Any:

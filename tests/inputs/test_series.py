@@ -125,7 +125,7 @@ def test_a_header_or_a_later_row_settles_day_and_month(saved):
         ("date,level\n01/02/2024,0\n02/02/2024,1\n", "line 2.*01 February.*02 January"),
         ("date,level\n13/02/2024,0\n02/14/2024,1\n", "line 3.*another order"),
         ("date,level\n2024-02-28,0\n2024-02-30,1\n", "line 3.*is no date"),
-        ("time,level\n2024-02-01 10:00 CET,0\n2024-02-01 11:00 CET,1\n", "line 2.*offset"),
+        ("time,level\n2024-02-01 10:00 CST,0\n2024-02-01 11:00 CST,1\n", "line 2.*offset"),
         ("time,level\n45364.5,0\n45364.6,1\n", "seconds or a coded date"),
         ("time,level\n23:00,0\n00:00,1\n", "line 3: the clock goes back"),
         ("time,level\n0,1\n5,2\n5,3\n", "line 3 and line 4 give different values at 5 s"),

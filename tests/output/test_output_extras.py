@@ -75,6 +75,15 @@ def test_vtk_cells_fill_the_water_and_carry_their_own_values(kind, line, tmp_pat
     assert "budget_été" in data and "u" not in data
 
 
+def test_every_wedge_has_its_base_anticlockwise_as_vtk_wants_from_9_7_on(tmp_path):
+    mesh = fd.RectangleMesh(5, 3, 100.0, 30.0, diagonal="crossed")
+    write_vtk(make_result(mesh, lambda x, y: 0 * x - 5).save(tmp_path))
+    read = meshio.read(tmp_path / "vtk/000000.vtu")
+    corners = read.points[read.cells_dict["wedge"][:, [0, 2, 1, 3]]]  # as in the file; meshio swaps
+    volumes = np.linalg.det(corners[:, 1:4] - corners[:, :1]) / 2
+    assert volumes.min() > 0 and volumes.sum() == pytest.approx(100 * 30 * 5)
+
+
 def test_vtk_lays_dry_cells_on_the_land(line, tmp_path):
     write_vtk(make_result(line, lambda x, y: x / 10 - 6).save(tmp_path))
     read = meshio.read(tmp_path / "vtk/000000.vtu")

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from wavecurrent.base.arrays import Array, Mask
+from wavecurrent.base.arrays import AnyArray, Array, Mask
 
 NINES = [float("9" * whole + "." + "9" * part) for whole in range(2, 8) for part in range(4)]
 _FLAGS = [*(-n for n in NINES if n >= 999), *(n for n in NINES if n >= 9999)]
@@ -13,6 +13,12 @@ _FLAGS += [-999.25, -32767, -32768]
 
 def is_flag(values: Array) -> Mask:
     return np.isin(values, _FLAGS) | (np.abs(values) >= 1e20)
+
+
+def negative_nines(values: AnyArray) -> Mask:
+    """Where -99, -99.9 and their kin stand among values that come nowhere near them."""
+    odd = np.isin(-values.astype(float).round(3), NINES)
+    return odd & (np.nanmin(values[~odd & ~is_flag(values)], initial=np.inf) > -45)
 
 
 def lone_flags(column: Array) -> Array:

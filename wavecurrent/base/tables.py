@@ -10,9 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from wavecurrent.base.aligned import aligned_rows
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.flags import is_flag
+from wavecurrent.base.headers import OTHER_QUANTITY
+from wavecurrent.base.heights import header_metres
 from wavecurrent.base.text import read_text
 from wavecurrent.base.units import is_length, plain, stated_factor
 
@@ -40,10 +43,12 @@ _MOMENT = re.compile(  # loosely, a date or a time of day: enough to tell data f
 _SPACED_CELL = re.compile(  # a date keeps its time, and a name its unit in brackets
     rf'"[^"]*"|(?:{_MOMENT.pattern})(?!\S)|(?:date\s+time\b\S*|\S+)(?:\s+[(\[][^)\]]*[)\]])?', re.I
 )
+_ANGLES = [[name] for name in ("lon", "long", "longitude", "lng", "lat", "latitude")]
 _FIRST_NAMES = {"time", "date", "datetime", "t", "year", "yy", "yyyy", "z", "depth"}  # of a header
 _UNIT_WORDS = set(  # of a row of units, besides the lengths
     "s sec min h hr hours day days yr mo dy mn utc gmt deg degt degr degrees rad m2 m3 cfs knots "
-    "kn kt mph pa hpa kpa mbar dbar w degc degf c f k psu ppt ppm g mg μg kg l ml percent".split()
+    "kn kt mph pa hpa kpa mb mbar dbar w degc degf c f k psu ppt ppm g mg μg kg l ml "
+    "percent".split()
 )
 
 
@@ -60,13 +65,17 @@ class Table:
     def find(self, *aliases: str) -> int | None:
         """The column with one of these names, whatever its case, unit or trailing words.
 
-        `x` finds `X`, `x (m)` and `x_grid_m`. A whole name goes before the start of one.
+        `x` finds `X`, `x (m)` and `x_grid_m`. A whole name goes before the start of one,
+        and `x_error` is not found.
         """
         words = [[w for w in _words(name) if not is_length(w)] for name in self.names]
         for whole in (True, False):
             for alias in map(_words, aliases):
                 found = [
-                    i for i, w in enumerate(words) if alias == w[: None if whole else len(alias)]
+                    i
+                    for i, w in enumerate(words)
+                    if alias == w[: None if whole else len(alias)]
+                    and OTHER_QUANTITY.isdisjoint(w[len(alias) :])
                 ]
                 if len(found) > 1:
                     rivals = " and ".join(repr(self.names[i]) for i in found)
@@ -93,7 +102,8 @@ class Table:
         if flags:
             values[is_flag(values)] = np.nan
         name = self.names[column] if self.names and metres else ""
-        return values * (stated_factor(name, "m") or 1)
+        is_angle = stated_factor(name, "deg") or _words(name)[:1] in _ANGLES
+        return values * (1 if is_angle else header_metres(name, self.path))
 
     def note_left_out(self, missing: Any) -> list[str]:
         """A note on the rows that are not used for want of a value, if there are any."""
@@ -153,6 +163,8 @@ def parse_table(path: Path, text: str) -> Table:
         raise InputError(f"{path} cannot be read as a table: {error}") from error
     if not any(map(_has_number, rows.values())):
         raise InputError(f"{path} holds no rows of numbers")
+    if separator == " " and "\t" not in text and (aligned := aligned_rows(lines, _is_data)):
+        return Table(path, aligned[0], list(aligned[1].values()), list(aligned[1]), separator)
     names, first = _header(rows, remarks, separator)
     rows = {n: row for n, row in rows.items() if n >= first}
     width = len(names) or Counter(map(len, rows.values())).most_common(1)[0][0]
@@ -190,6 +202,10 @@ def _plain_numbers(cells: list[str]) -> Array | None:
 
 def _is_value(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell) or _MOMENT.fullmatch(cell))
+
+
+def _is_data(cells: list[str]) -> bool:
+    return len(cells) > 1 and all(map(_is_value, cells[:2]))
 
 
 def _has_number(cells: list[str]) -> bool:

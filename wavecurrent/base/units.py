@@ -6,15 +6,16 @@ import unicodedata
 
 from wavecurrent.base.errors import InputError
 
-_METRE, _FOOT = "(?:m|meters?|metres?)", "(?:ft|feet|foot)"
+_METRE, _FOOT = "(?:m|meters?|metres?|mètres?|metros?|metri)", "(?:ft|feet|foot)"
 _SECOND, _HOUR = "(?:s|secs?|seconds?)", "(?:h|hrs?|hours?)"
 _PER = " (?:per )?"
 
 # For each dimension, the SI value of each unit; the first is the one that is taken for granted.
 _UNITS: dict[str, dict[str, float]] = {
     "m": {_METRE: 1.0, "cm|centimet(?:er|re)s?": 0.01, "mm|millimet(?:er|re)s?": 1e-3}
-    | {"dm": 0.1, "km|kilomet(?:er|re)s?": 1e3, _FOOT: 0.3048, "inch|inches|in$": 0.0254}
-    | {f"us (?:survey )?{_FOOT}|ftus": 1200 / 3937, "yds?|yards?": 0.9144, "fathoms?|fm": 1.8288}
+    | {"dm|decimet(?:er|re)s?": 0.1, "km|kilomet(?:er|re)s?": 1e3, "inch|inches|in$": 0.0254}
+    | {f"{_FOOT}|ift": 0.3048, "yds?|yards?": 0.9144, "fathoms?|fm|fath|fth|ftm": 1.8288}
+    | {f"(?:us |(?:us )?survey ){_FOOT}|{_FOOT} us|ftus|usft|sft": 1200 / 3937}
     | {"mi|miles?": 1609.344, "nmi|nautical miles?": 1852},
     "s": {_SECOND: 1.0, "ms|milliseconds?": 1e-3, "mins?|minutes?": 60, _HOUR: 3600}
     | {"d|days?": 86400},
@@ -34,8 +35,15 @@ _UNITS: dict[str, dict[str, float]] = {
     "W/m2": {"w m ?2|wm ?2|watts? (?:m|meter|metre) ?2": 1},
     "degC": {"(?:deg(?:rees?)? ?)?(?:c|celsius)": 1},
     "g/kg": {"g kg|psu|ppt|pss|per mille|1e 3|0 001": 1},
-    "1": {"1|fraction": 1, "percent|pct": 0.01},
+    "1": {"1|fraction|frac": 1, "percent|pct": 0.01},
 }
+_DATUMS = (
+    r"navd ?(?:19)?(?:88)?|ngvd ?(?:19)?(?:29)?|igld ?\d*|cgvd ?\d*|egm ?\d+|dvr ?90|ign ?69"
+    r"|nzvd ?\d*|l?msl|mllw|mlws?|mhh?w|mhws|mtl|mwl|swl|nap|taw|nhn|nn|ngf|ahd|odn?|[ab]od|a?cd"
+)
+DATUM = re.compile(rf"\b(?:{_DATUMS})\b")  # of heights, in the words of `plain`
+_JOINED = re.compile(rf"\b(m|cm|mm|ft)(?!sl|llw|tl|wl)({_DATUMS})\b")  # as in mAHD
+RATIO = re.compile(r"(/|\bper\b) ?(s|sec|h|hr|d|day|yr|a|m)\b|\b(s|h|d|yr|m)\^?-[1-3]\b")
 BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
 ANY_UNIT = re.compile(
     r"(?: in)? (?:{})(?: 1)?$".format("|".join(u for units in _UNITS.values() for u in units))
@@ -46,7 +54,7 @@ def plain(text: str) -> str:
     """Text as lower-case words: `WaterLevel_[m³/s]` is `water level m3 s`."""
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", text[:200]))
     text = text.lower().replace("°", " deg ").replace("%", " percent ")
-    return " ".join(re.findall(r"[^\W_]+", text))
+    return _JOINED.sub(r"\1 \2", " ".join(re.findall(r"[^\W_]+", text)))
 
 
 def is_convertible(unit: str) -> bool:
@@ -59,10 +67,15 @@ def is_length(word: str) -> bool:
 
 
 def metres_in(unit: str | None) -> float:
-    """The metres in a unit such as `ft NAVD88`; 1 if it is no length, as `mm/h` and `K` are not."""
-    if not unit or re.search(r"/|-\d|\bper\b", unit):
-        return 1.0
-    return stated_factor(f"[{unit}]", "m") or 1.0
+    """The metres in a unit of any kind; 1 if it is no length, as `mm/h` and `K` are not."""
+    return 1.0 if not unit or RATIO.search(unit.lower()) else stated_factor(f"[{unit}]", "m") or 1.0
+
+
+def is_unit(words: str, unit: str) -> bool:
+    """Whether the words of `plain` are a unit of the same kind as this SI one, or of any kind."""
+    if unit not in _UNITS:
+        return words != "1" and bool(ANY_UNIT.fullmatch(f" {words}"))
+    return bool(re.fullmatch(rf"(?:in )?(?:{'|'.join(_UNITS[unit])})(?: 1)?", words))
 
 
 def stated_factor(header: str, unit: str) -> float | None:

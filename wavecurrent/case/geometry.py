@@ -11,7 +11,7 @@ from wavecurrent.base.errors import InputError
 from wavecurrent.case.bed_change import BedChange
 from wavecurrent.case.reader import Reader
 from wavecurrent.case.sections import BedSource, Coast, MeshFile, Rectangle, Shoreline, Transect
-from wavecurrent.meshes.bathymetry.bed import Bed, question_sign
+from wavecurrent.meshes.bathymetry.bed import Bed, Unread, question_sign
 from wavecurrent.meshes.bathymetry.beds import bed_profile, read_bed
 from wavecurrent.meshes.crs import inner_box, is_local
 from wavecurrent.meshes.generation.builders import count_cells, rectangle, transect
@@ -21,7 +21,7 @@ from wavecurrent.meshes.projection import parse_crs, projection_of
 from wavecurrent.model import Model
 
 COAST_LAYERS = 8  # the default on a coast mesh of triangles
-_SHORELINES = (".geojson", ".json", ".shp")
+_SHORELINES = (".geojson", ".json", ".shp", ".gpkg", ".kml", ".kmz", ".zip")
 
 
 class Geometry:
@@ -145,6 +145,9 @@ class Geometry:
                 table.resolved["max_spacing"] = COARSENING * keys.spacing
             return shoreline(arguments.pop("file"), bed=bed, **arguments)
 
+        if bed and isinstance(bed.data, Unread) and not (keys.x or getattr(keys, "y", None)):
+            assert bed.y
+            bed.data.read(bed.x, bed.y)  # which refuses too large a one before it is meshed
         extent = {"x": bed.x, "y": bed.y} if bed else {}
         if isinstance(keys, Rectangle) and bed and bed.y and bed.crs:
             if keys.crs is None:

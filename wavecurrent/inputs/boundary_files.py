@@ -1,6 +1,5 @@
 """The waves along an open boundary: from a hindcast, SWAN's field or spectra, or buoys."""
 
-import re
 from dataclasses import replace
 from pathlib import Path
 from unicodedata import normalize
@@ -26,7 +25,7 @@ from wavecurrent.inputs.time_columns import read_times
 from wavecurrent.inputs.times import as_times, seconds_since, spell
 from wavecurrent.inputs.wave_fields import binary_output, own_points
 from wavecurrent.inputs.wave_output import NAMES, WaveOutput, check_size
-from wavecurrent.inputs.wave_series import BUOY, read_wave_series, table_series
+from wavecurrent.inputs.wave_series import BUOY, read_wave_series, table_series, tpar_line
 
 MAX_BUOYS = 200  # a table in time with more points is a field, whose points share their times
 HELD = 3600.0  # s: a buoy's first and last records hold for so long beyond them
@@ -34,7 +33,9 @@ SEA = ("hrms", "period", "coming_from", "spread")
 _NOWHERE = np.full((1, 2), np.nan)
 
 
-def read_boundary_waves(path: str | Path, convention: str | None = None) -> PointRecords:
+def read_boundary_waves(
+    path: str | Path, convention: str | None = None, tpar_spread: str | None = None
+) -> PointRecords:
     """`hrms`, `period` (peak), `coming_from` and, if the file has it, `spread`."""
     check_convention(convention)
     if output := binary_output(path := Path(path)):
@@ -42,8 +43,8 @@ def read_boundary_waves(path: str | Path, convention: str | None = None) -> Poin
     text = read_text(path, MAX_MEGABYTES)
     if is_spectral(text):
         return _of_spectra(parse_spectra(path, text, convention))
-    if re.search(r"(?im)^[ \t\"]*TPAR\b", text[:10_000]):
-        return _of_series([read_wave_series(path, convention)], _NOWHERE, False)
+    if tpar_line(text):
+        return _of_series([read_wave_series(path, convention, tpar_spread)], _NOWHERE, False)
     if is_block(text):
         return _of_field(block_output(path, text), convention)
     table = read_any_table(path, text)
@@ -64,7 +65,8 @@ def _of_field(output: WaveOutput, convention: str | None) -> PointRecords:
         points, in_degrees = own_points(output, float(np.nanmax(values["hrms"])), notes)
     times = as_times(output.times, str(output.path)) if len(values["hrms"]) > 1 else np.empty(0)
     notes = [*output.notes, *notes]
-    return _tidied(PointRecords(str(output.path), times, points, in_degrees, values, (*notes,)))
+    records = PointRecords(str(output.path), times, points, in_degrees, values, (*notes,))
+    return _tidied(replace(records, crs=None if in_degrees else output.crs))
 
 
 def _of_spectra(spectra: Spectra) -> PointRecords:

@@ -1,49 +1,69 @@
 """Which quantity a column or variable holds, by its header."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.units import ANY_UNIT, BRACKETS, plain
+from wavecurrent.base.headers import OTHER_QUANTITY
+from wavecurrent.base.units import BRACKETS, DATUM, is_unit, plain
+from wavecurrent.inputs.quantities import Quantity
 
-# After a name, these words make a header that of a flag, a part or an extreme.
-_OTHERS = {"qc", "flag", "flags", "quality", "error", "std", "max", "gust", "swell", "sw", "zone"}
-_OTHERS |= {"bft", "beaufort"}  # which no factor turns into m/s
 # After a name of one letter, only these leave its meaning: X-WForce is not x.
-_FRAMES = {"utc", "gmt", "grid", "utm", "rd", "coord", "coordinate", "local", "msl", "nap"}
+_FRAMES = {"utc", "gmt", "grid", "utm", "rd", "coord", "coordinate", "local"}
+_BINS = 3  # so many headers that differ only in a number are the bins of a spectrum
+
+
+class _Claim(NamedTuple):
+    """A column's claim to a quantity. The least is the best."""
+
+    spare_words: int  # that are neither the quantity's name nor its unit
+    rank: int  # of the name; of a name with spare words, only its length counts
+    column: int
 
 
 def find_columns(
-    names: Sequence[str], known: Mapping[str, str], source: object, whole: bool = False
+    names: Sequence[str], known: Mapping[str, Quantity | str], source: object, whole: bool = False
 ) -> dict[str, int]:
-    """The column of each quantity that is there.
+    """The column that best matches each quantity. Two that match equally well are refused.
 
-    `known` lists each quantity's names, the best first, between commas. Unless `whole`, a header
-    may go on after a name, and then belongs to the longest name that it begins with.
+    `known` has each quantity, or just its names, the best first, between commas. Unless `whole`,
+    a header may go on after a name, and then belongs to the longest name that it begins with.
     """
     ranks = {
-        alias: (quantity, rank)
-        for quantity, aliases in known.items()
-        for rank, alias in enumerate(aliases.split(", "))
+        alias: (key, rank, "" if isinstance(given, str) else given.unit)
+        for key, given in known.items()
+        for rank, alias in enumerate((given if isinstance(given, str) else given.names).split(", "))
     }
-    claims: dict[str, list[tuple[tuple[bool, int], int]]] = {}
-    for column, name in enumerate(names):
-        text = plain(BRACKETS.sub(" ", name[:200]))
-        words = text.split()
+    headers = [plain(BRACKETS.sub(" ", name[:200])).split() for name in names]
+    stems = Counter(tuple(words[:-1]) for words in headers if words[1:] and words[-1].isdigit())
+    claims: dict[str, list[_Claim]] = {}
+    for column, words in enumerate(headers):
         for count in range(len(words), 0, -1):
             if (alias := " ".join(words[:count])) in ranks:
-                quantity, rank = ranks[alias]
-                more = set(ANY_UNIT.sub("", text[len(alias) :]).split())
-                another = more - _FRAMES if len(alias) == 1 else more & _OTHERS
-                if not (more and (whole or another)):
-                    claims.setdefault(quantity, []).append(((bool(more), rank), column))
+                key, rank, unit = ranks[alias]
+                more = _spare(words[count:], unit)
+                is_bin = stems[tuple(words[:-1])] >= _BINS and words[-1].isdigit()
+                is_other = {*more} - _FRAMES if len(alias) == 1 else {*more} & OTHER_QUANTITY
+                if not (more and (whole or is_other or is_bin or more == ["min"])):
+                    claim = _Claim(len(more), -count if more else rank, column)
+                    claims.setdefault(key, []).append(claim)
                 break
     found = {}
-    for quantity, rivals in claims.items():
-        (best, column), *others = sorted(rivals)
-        if others and others[0][0] == best:
+    for key, rivals in claims.items():
+        best, *others = sorted(rivals)
+        if others and others[0][:2] == best[:2]:
             raise InputError(
-                f"{source}: {names[column]!r} and {names[others[0][1]]!r} could each be the "
-                f"{quantity.replace('_', ' ')}; rename or remove one"
+                f"{source}: {names[best.column]!r} and {names[others[0].column]!r} could each be "
+                f"the {key.replace('_', ' ')}; which is it? Rename or remove the other"
             )
-        found[quantity] = column
+        found[key] = best.column
     return found
+
+
+def _spare(words: list[str], unit: str) -> list[str]:
+    """The words after a name, less a datum, and less a unit of the right kind at their end."""
+    if unit in ("m", ""):
+        words = DATUM.sub("", " ".join(words)).split()
+    ends = (at for at in range(len(words)) if is_unit(" ".join(words[at:]), unit))
+    return words[: next(ends, None)]

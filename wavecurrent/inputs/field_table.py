@@ -1,7 +1,10 @@
 """Wave fields in tables: a row for each point, and for each time if there are several."""
 
+import re
+
 import numpy as np
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.tables import Table
 from wavecurrent.inputs.columns import find_columns
@@ -9,6 +12,8 @@ from wavecurrent.inputs.quantities import of_waves
 from wavecurrent.inputs.time_columns import read_times
 from wavecurrent.inputs.times import spell
 from wavecurrent.inputs.wave_output import NAMES, WaveOutput, check_size
+
+_BETTER = "write more digits, or have SWAN write a BLOCK to a .mat file, which keeps them all"
 
 
 def table_output(table: Table) -> WaveOutput:
@@ -44,4 +49,29 @@ def table_output(table: Table) -> WaveOutput:
             )
         values[key] = values[key][:1]
     labels = {key: names[column] for key, column in found.items()}
-    return WaveOutput(path, values, labels, times, notes=tuple(notes))
+    if {"x", "y"} <= found.keys():
+        notes += _check_rounding(table, found, values)
+    others = tuple(name for name in names if name not in (labels.get("x"), labels.get("y")))
+    return WaveOutput(path, values, labels, times, notes=tuple(notes), others=others)
+
+
+def _check_rounding(table: Table, found: dict[str, int], values: dict[str, Array]) -> list[str]:
+    """Refuse coordinates with so few digits that points run together, and note a near miss."""
+    places = values["x"][0] + 1j * values["y"][0]
+    known = np.isfinite(places)
+    rows = np.column_stack([array[0] for array in values.values()])[known]
+    lost = len(np.unique(np.nan_to_num(rows), axis=0)) - len(np.unique(places[known]))
+    notes = []
+    for axis in "xy":
+        decimals = (re.search(r"[.,](\d*)$|$", row[found[axis]]) for row in table.rows)
+        step = 10.0 ** -max(len(match[1] or "") for match in decimals if match)
+        gaps = set(np.round(np.diff(np.unique(values[axis][0][known])) / step, 3))
+        problem = f"{table.path}: {table.names[found[axis]]!r} is rounded to {step:g}"
+        if gaps == {1} and lost > 0.05 * len(rows):
+            raise InputError(
+                f"{problem}, too coarse for its grid: {lost} of its {len(rows)} points fall on "
+                f"others; {_BETTER}"
+            )
+        if gaps == {1, 2}:
+            notes.append(f"{problem}, which moves points by much of their spacing; {_BETTER}")
+    return notes

@@ -6,7 +6,10 @@ import numpy as np
 
 from wavecurrent.base.arrays import AnyArray
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.units import plain, unit_factor
+from wavecurrent.base.flags import NINES, negative_nines
+from wavecurrent.base.headers import note_taken
+from wavecurrent.base.heights import si_factor
+from wavecurrent.base.units import plain
 from wavecurrent.inputs.directions import settle_convention, stated_convention, to_nautical
 from wavecurrent.inputs.quantities import FIELD, derivations, to_hrms, to_peak_period
 from wavecurrent.inputs.wave_output import DENSITY, GRAVITY, WaveOutput
@@ -52,7 +55,8 @@ def field_values(
         wet &= read["depth"] != 0
     if not wet.any():
         raise InputError(f"{path} has no point with waves; check the run that wrote it")
-    notes = derivations(period, direction, labels, path)
+    notes = note_taken(path, {key: labels[key] for key in keys if key in labels}, output.others)
+    notes += derivations(period, direction, labels, path)
     if (lacking := ~wet & (values["hrms"] > 0.1 * values["hrms"][wet].max())).any():
         notes.append(
             f"{path}: {lacking.sum()} values of the height have no period, direction or depth "
@@ -82,10 +86,12 @@ def field_values(
 def _in_si(output: WaveOutput, key: str) -> AnyArray:
     """A quantity, with NaN for exception values. An impossible value is refused."""
     quantity, label = FIELD[key], output.labels[key]
-    factor = unit_factor(label, quantity.unit, output.path) if quantity.unit else 1
+    factor = si_factor(label, quantity.unit, output.path) if quantity.unit else 1
     with np.errstate(all="ignore"):
         given = output.values[key].astype(np.float32)
         flagged = (given <= -998) | (np.isfinite(given) & (given > 1e19)) | np.isnan(given)
+        is_nines = np.isin(given.astype(float).round(3), NINES)
+        flagged |= negative_nines(given) | (is_nines & (given * factor > quantity.most))
         values = np.where(flagged, np.nan, given) * np.float32(factor)
     if key == "depth":  # of land, if it is negative
         values = np.maximum(values, 0)
@@ -137,12 +143,15 @@ def _scale_losses(output: WaveOutput, values: Values) -> list[str]:
 
 
 def _loss_unit(label: str, source: object) -> str | None:
+    words = plain(label)
+    for long, short in ("met(er|re)s?", "m"), ("sec(ond)?s?", "s"), ("watts?", "w"), ("per ", ""):
+        words = re.sub(rf"\b{long}(?![a-z])" if short else rf"\b{long}", short, words)
     for unit, pattern in (
-        ("W/m2", r"(w|watts?) ?m ?2|n m 1 s 1|n m s|n ms|kg s ?3|j m ?2 s"),
+        ("W/m2", r"w ?m ?2|n m 1 s 1|n m s|n ms|kg s ?3|j m ?2 s"),
         ("m3/s3", r"m ?3 s ?3"),
         ("m2/s", r"m ?2 ?s"),
     ):
-        if re.search(rf"\b({pattern})\b", plain(label)):
+        if re.search(rf"\b({pattern})\b", words):
             return unit
     if re.search(r"[(\[]\s*\w", label):
         raise InputError(f"{source}: the unit of {label!r} is not known; give it in W/m2 or m2/s")

@@ -8,6 +8,7 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array, Mask
 from wavecurrent.base.errors import InputError
+from wavecurrent.base.heights import si_factor
 from wavecurrent.base.parameters import Parameter, parameter_of
 from wavecurrent.base.tables import read_table
 from wavecurrent.base.units import (
@@ -17,14 +18,13 @@ from wavecurrent.base.units import (
     is_length,
     metres_in,
     plain,
-    unit_factor,
 )
 from wavecurrent.inputs.scalar_files import read_scalar_raster, value_column, with_header
 from wavecurrent.meshes.bathymetry.bed import Bed
 from wavecurrent.meshes.bathymetry.beds import field_of_raster, field_of_table, position_columns
 from wavecurrent.meshes.bathymetry.surfaces import Grid, Points
 from wavecurrent.meshes.crs import in_metres
-from wavecurrent.meshes.formats.rasters import Raster
+from wavecurrent.meshes.formats.grids import Raster
 from wavecurrent.meshes.projection import Projection
 
 _NO_UNIT = ("", "none", "dimensionless", "unitless")
@@ -159,7 +159,7 @@ def _factor(header: str, row: Parameter, path: Path) -> float:
     if not row.units:
         return metres_in(stated[-1])
     if is_convertible(row.units):
-        return unit_factor(header, row.units, path)
+        return si_factor(header, row.units, path)
     if _symbols(stated[-1]) != _symbols(row.units):
         raise InputError(
             f"{path}: the unit of {header!r} is not known; give it in {row.units}, and say so"

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from wavecurrent.base.errors import InputError
 from wavecurrent.inputs.cover import Cover
 from wavecurrent.inputs.times import Times, check_cover, seconds_since, spell
 from wavecurrent.meshes.nearest import tree_of
-from wavecurrent.meshes.projection import Projection
+from wavecurrent.meshes.projection import LONLAT, Projection
 
 DEGREE = 111_195.0  # m, of latitude
 NEIGHBOURS = 4  # among which a place outside the data finds two to lie between
@@ -30,6 +30,7 @@ class PointRecords:
     in_degrees: bool
     values: dict[str, Array]
     notes: tuple[str, ...] = ()
+    crs: Any = None  # the map of the points, if the file states one
 
     def since(self, start: datetime | None = None) -> Self:
         """The records with their times in seconds from `start`, or else from their first date."""
@@ -72,9 +73,9 @@ class Sampler:
         self._records, self._count, self.north = records, len(places), 0.0
         points, self._known = records.points, dict[bytes, Weights]()
         self._is_placed = bool(np.isfinite(points).all())
-        if records.in_degrees and projection:
-            places = np.column_stack(projection.from_metres(*places.T))
-            self.north = float(projection.to_grid_direction(0.0))
+        if projection and (crs := LONLAT if records.in_degrees else records.crs):
+            places = np.column_stack(projection.from_metres(places[:, 0], places[:, 1], crs))
+            self.north = projection.bearing_of(crs)
         elif records.in_degrees and len(points) > 1:
             raise InputError(f"{records.source} is in longitude and latitude; give the mesh a crs")
         elif records.in_degrees:

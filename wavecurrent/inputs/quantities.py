@@ -16,6 +16,7 @@ class Quantity(NamedTuple):
     unit: str
     least: float
     most: float
+    reach: float = 0.0  # if not zero, how far a series can be from its own median
 
 
 _CF = "sea surface wave"
@@ -27,13 +28,14 @@ SEA_STATE = {
     "hrms": Quantity("hrms, h rms, rms wave height", "m", 0, 30),
     "hs": Quantity(
         f"{_CF} significant height, hs, hsig, hsign, hm0, hmo, h s, h m0, swh, vhm0, wvht, "
-        "significant wave height, significant height, sig wave height, wave height significant",
+        "significant wave height, significant height, sig wave height, wave height significant, "
+        "hwave",
         "m", 0, 40,
     ),
     "tp": Quantity(
         f"{_CF} period {_PEAK}, tps, tpsmoo, relative peak period smooth, tp, tpeak, t p, rtp, "
         "rtpeak, relative peak period, peak period, peak wave period, wave peak period, "
-        "period peak, dominant wave period, dpd, pp1d, vtpk, period, wave period",
+        "period peak, dominant wave period, dpd, pp1d, vtpk, pwave top, period, wave period",
         "s", 0, 90,
     ),
     "fp": Quantity(
@@ -53,44 +55,48 @@ SEA_STATE = {
     "mean_period": Quantity(
         f"{_CF} mean period, mean period, mean wave period, period mean, wave period mean, tm, "
         "tmean, average period, average absolute wave period, average relative wave period, "
-        "per, rper",
+        "per, rper, ta",
         "s", 0, 90,
     ),
     "direction": Quantity(
-        f"{_CF} from direction, {_CF} to direction, coming from, dir, direction, theta0, dm, mwd, "
-        "mdir, vmdr, mean direction, mean dir, mean wave direction, average wave direction, "
-        "wave direction, wave dir, going to",
+        f"{_CF} from direction, {_CF} to direction, coming from, mean wave direction, "
+        "average wave direction, mean direction, mean dir, direction mean, dir mean, theta0, mwd, "
+        "mdir, dirm, vmdr, dm, dwave, wave direction, wave dir, dir, direction, going to",
         "deg", -360, 720,
     ),
     "transport_direction": Quantity("tdir, direction of the energy transport", "deg", -360, 720),
     "peak_direction": Quantity(
         f"{_CF} from direction {_PEAK}, pkdir, pdir, thetap, dp, dpm, vped, peak direction, "
-        "peak dir, peak wave direction, direction peak, dir peak, "
+        "peak dir, peak wave direction, direction peak, dir peak, dirp, dir tp, dwavep, "
         "direction of the peak of the spectrum",
         "deg", -360, 720,
     ),
     "spread": Quantity(
-        f"{_CF} directional spread, spread, dspr, spr, directional spread, directional spreading, "
-        "mean directional spread, dir spread, direction spread, spreading",
+        f"{_CF} directional spread, mean directional spread, directional spread, dspr, spread, "
+        "spr, directional spreading, dir spread, direction spread, spreading",
         "deg", 0, 90,
     ),
 }  # fmt: skip
 FIELD = SEA_STATE | {
     "breaking_dissipation": Quantity(
-        "ssurf, dissurf, surf breaking dissipation, breaking dissipation", "", 0, 1e7
+        "ssurf, dissurf, surf breaking dissipation, breaking dissipation, dissip break", "", 0, 1e7
     ),
     "friction_dissipation": Quantity(
-        "sfric, disbot, bottom friction dissipation, friction dissipation", "", 0, 1e7
+        "sfric, disbot, bottom friction dissipation, friction dissipation, dissip fric", "", 0, 1e7
     ),
     "total_dissipation": Quantity(
         "dissip, energy dissipation, total dissipation, dissipation", "", 0, 1e7
     ),
-    "breaking_fraction": Quantity("qb, fraction breaking waves, breaking fraction", "1", 0, 1.01),
+    "breaking_fraction": Quantity(
+        "qb, fraction breaking waves, breaking fraction, wave break", "1", 0, 1.01
+    ),
     "depth": Quantity(
         "sea floor depth below sea surface, depth, dep, dpt, water depth", "m", 0, 12000
     ),
-    "wavelength": Quantity("lwavp, peak wave length, peak wavelength, wavelength", "m", 0, 1e4),
-    "mean_wavelength": Quantity("wlen, average wave length, l, lm", "m", 0, 1e4),
+    "wavelength": Quantity(
+        "lwavp, peak wave length, peak wavelength, lwavep, wavelength", "m", 0, 1e4
+    ),
+    "mean_wavelength": Quantity("wlen, average wave length, wlength, lwave, l, lm", "m", 0, 1e4),
 }
 
 # Each mean period over the peak period, from the moments of a JONSWAP spectrum with gamma = 3.3.
@@ -101,10 +107,6 @@ _NEEDED = {  # the choices, the best first; SWAN's keyword; the names for a tabl
     "period": (("tp", "fp", *PERIOD_RATIOS), "TPS", "tp"),
     "direction": (("direction", "transport_direction", "peak_direction"), "DIR", "coming_from"),
 }
-
-
-def names_of(quantities: Mapping[str, Quantity]) -> dict[str, str]:
-    return {key: quantity.names for key, quantity in quantities.items()}
 
 
 def of_waves(names: Sequence[str]) -> list[str]:

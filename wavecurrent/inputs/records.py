@@ -5,11 +5,11 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.base.arrays import Array
+from wavecurrent.base.arrays import Array, Mask
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.flags import NINES, is_flag, question_flags
+from wavecurrent.base.flags import NINES, is_flag, negative_nines, question_flags
+from wavecurrent.base.heights import si_factor
 from wavecurrent.base.tables import Table
-from wavecurrent.base.units import unit_factor
 from wavecurrent.inputs.quantities import Quantity
 from wavecurrent.inputs.series import Series, interpolate
 from wavecurrent.inputs.time_columns import read_times
@@ -39,16 +39,32 @@ def read_column(table: Table, column: int, quantity: Quantity) -> Array:
     written = table.numbers(column, flags=quantity.unit != "m3/s", metres=False)
     if quantity.unit == "m3/s":  # a river may well carry 9999, but not -999
         written[is_flag(written) & (written < 0)] = np.nan
-    values = written * unit_factor(header, quantity.unit, table.path)
-    impossible = (values < quantity.least) | (values > quantity.most)
+    written[negative_nines(written)] = np.nan
+    values = written * si_factor(header, quantity.unit, table.path)
+    least, most = _range(values[~np.isin(np.abs(written), NINES)], quantity)
+    impossible = ((values < least) | (values > most)) & ~_turning_on(values, quantity)
     flagged = impossible & np.isin(np.abs(written), (9, *NINES))
     for row in np.flatnonzero(impossible & ~flagged):
         raise InputError(
             f"{table.where(row)}: {header or 'the value'} is {table.rows[row][column]}, outside "
-            f"{quantity.least:g} to {quantity.most:g} {quantity.unit}; correct it, state its unit "
+            f"{least:.4g} to {most:.4g} {quantity.unit}; correct it, state its unit "
             "in the header, or leave the cell empty"
         )
     return np.where(flagged, np.nan, values)
+
+
+def _range(values: Array, quantity: Quantity) -> tuple[float, float]:
+    """The possible values. A level may lie anywhere, but only so far from its other values."""
+    if quantity.reach and not np.isnan(values).all():
+        middle = np.clip(np.nanmedian(values), quantity.least, quantity.most)
+        return middle - quantity.reach, middle + quantity.reach
+    return quantity.least, min(quantity.most, 360) if quantity.unit == "deg" else quantity.most
+
+
+def _turning_on(values: Array, quantity: Quantity) -> Mask:
+    """The directions past 360 degrees in a column that goes on through north by small steps."""
+    is_gradual = (np.abs(np.diff(values[values <= quantity.most])) < 90).all()
+    return (values > 360) & (values <= quantity.most) & (quantity.unit == "deg" and is_gradual)
 
 
 def on_line(table: Table) -> Callable[[int], str]:

@@ -9,8 +9,9 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
+from wavecurrent.base.heights import si_factor
 from wavecurrent.base.tables import Table, read_table
-from wavecurrent.base.units import metres_in, plain, unit_factor
+from wavecurrent.base.units import plain
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.quantities import Quantity
 from wavecurrent.inputs.records import header_of
@@ -20,16 +21,16 @@ from wavecurrent.meshes.bathymetry.beds import (
     field_of_raster,
     field_of_table,
     position_columns,
-    read_raster,
 )
 from wavecurrent.meshes.formats import netcdf
-from wavecurrent.meshes.formats.detect import first_bytes
-from wavecurrent.meshes.formats.rasters import Raster
+from wavecurrent.meshes.formats.detect import first_bytes, read_raster
+from wavecurrent.meshes.formats.grids import Raster
 
 ATMOSPHERE = {
     "pressure": Quantity(
         "pressure, air pressure, air pressure at mean sea level, sea level pressure, "
-        "surface air pressure, msl, mslp, slp, pair, p",
+        "surface air pressure, barometric pressure, atmospheric pressure, msl, mslp, slp, prmsl, "
+        "pres, baro, bar, pair, p",
         "Pa", 5e4, 1.2e5,
     ),
     "heat_flux": Quantity(
@@ -133,9 +134,10 @@ def read_scalar_raster(path: Path, names: str, band: str | None = None) -> Raste
         )
     if raster is None:
         return None
-    z = raster.z / (raster.metres * metres_in(unit))  # undoes the readers' conversion of lengths
+    raster = raster.whole()
+    z = raster.z if raster.land is None else np.where(raster.land, np.nan, raster.z)
     is_flag = np.isclose(z, -999, 1e-12) | np.isclose(z, -9999, 1e-12) | (abs(z) > 1e20)
-    return replace(raster, z=np.where(is_flag, np.nan, z), unit=unit or raster.unit, metres=1.0)
+    return replace(raster, z=np.where(is_flag, np.nan, z), unit=unit or raster.unit)
 
 
 def _variable(path: Path, aliases: str) -> tuple[str | None, str]:
@@ -160,7 +162,7 @@ def _in_units(values: Array, header: str, quantity: Quantity, path: Path) -> Arr
         for unit, convert in _TO_CELSIUS.items():
             if re.search(rf" (deg(rees?)? ?)?({unit})$", plain(header)):
                 return convert(values)
-    return values * unit_factor(header, quantity.unit, path) if quantity.unit else values
+    return values * si_factor(header, quantity.unit, path) if quantity.unit else values
 
 
 def _outside(quantity: Quantity) -> str:

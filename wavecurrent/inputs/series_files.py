@@ -6,11 +6,13 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
+from wavecurrent.base.headers import note_taken
+from wavecurrent.base.heights import note_datum
 from wavecurrent.base.tables import Table
 from wavecurrent.base.units import plain
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.directions import stated_convention, to_nautical
-from wavecurrent.inputs.quantities import Quantity, names_of
+from wavecurrent.inputs.quantities import Quantity
 from wavecurrent.inputs.records import header_of, on_line, read_column, tidy_series, timed_rows
 from wavecurrent.inputs.scalar_files import ATMOSPHERE
 from wavecurrent.inputs.series import Series
@@ -19,8 +21,8 @@ from wavecurrent.inputs.swan_table import read_any_table
 _LEVEL = Quantity(
     "level, water level, waterlevel, sea level, sealevel, eta, zeta, wl, watlev, ssh, zos, "
     "sea surface height, surface elevation, water surface elevation, wse, elevation, elev, "
-    "tide level, tide height, tide, stage, verified, height, z, h, zs",
-    "m", -500, 5000,
+    "tide level, tide height, tide, stage, gage height, verified, height, z, h, zs",
+    "m", -500, 5000, reach=40,
 )  # fmt: skip
 _DISCHARGE = Quantity(
     "discharge, river discharge, q, flow, flow rate, flowrate, river flow, streamflow, inflow",
@@ -28,11 +30,11 @@ _DISCHARGE = Quantity(
 )  # fmt: skip
 WIND = {
     "speed": Quantity(
-        "wind speed, windspeed, wspd, speed, wind velocity, ws, wsp, spd, ff", "m/s", 0, 95
+        "wind speed, windspeed, wspd, wind velocity, ws, wsp, speed, spd, ff", "m/s", 0, 95
     ),
     "direction": Quantity(
         "coming from, wind from direction, wind direction, winddirection, wind dir, winddir, wdir, "
-        "direction, dir, wd, going to",
+        "wd, direction, dir, going to",
         "deg", -360, 720,
     ),
     "u": Quantity(
@@ -70,13 +72,14 @@ def read_atmosphere_series(path: str | Path) -> Series:
     """Any of the columns `pressure` (Pa), `heat_flux` (W/m2) and `freshwater_flux` (m/s)."""
     table = read_any_table(Path(path))
     times, names, notes = timed_rows(table)
-    found = find_columns(names, names_of(ATMOSPHERE), path)
+    found = find_columns(names, ATMOSPHERE, path)
     if not found:
         raise InputError(
             f"{path} needs a header that names pressure, heat_flux or freshwater_flux; its header "
             f"is {header_of(table) or 'missing'}"
         )
     columns = {key: read_column(table, column, ATMOSPHERE[key]) for key, column in found.items()}
+    notes += note_taken(path, {key: names[column] for key, column in found.items()}, names)
     return tidy_series(table.path, times, columns, notes, on_line(table))
 
 
@@ -87,7 +90,7 @@ def read_wind_series(path: str | Path) -> Series:
     """
     table = read_any_table(Path(path))
     times, names, notes = timed_rows(table)
-    found = find_columns(names, names_of(WIND), path)
+    found = find_columns(_of_wind(names), WIND, path)
     if "u" in found and not {"v", "speed"} & set(found) and "10" in names[found["u"]]:
         found["speed"] = found.pop("u")  # U10 with no V10 is the speed
     pairs = [("speed", "direction"), ("u", "v"), ("stress_x", "stress_y")]
@@ -102,7 +105,14 @@ def read_wind_series(path: str | Path) -> Series:
         )
     columns = _wind_columns(table, names, found, pairs, notes) if pairs else {}
     columns |= {key: read_column(table, found[key], WIND[key]) for key in pressure}
+    taken = [*(pairs[0] if pairs else ()), *pressure]
+    notes += note_taken(path, {key: names[found[key]] for key in taken}, names)
     return tidy_series(table.path, times, columns, notes, on_line(table))
+
+
+def _of_wind(names: list[str]) -> list[str]:
+    """The names, with a blank for each that is of the waves or the current."""
+    return ["" if {"wave", "current"} & {*plain(name).split()} else name for name in names]
 
 
 def _wind_columns(
@@ -142,11 +152,12 @@ def _read_one(path: Path, name: str, quantity: Quantity) -> Series:
     table = read_any_table(path)
     times, names, notes = timed_rows(table)
     if table.names:
-        column = find_columns(names, {name: f"{quantity.names}, value"}, path).get(name)
+        known = {name: quantity._replace(names=f"{quantity.names}, value")}
+        column = find_columns(names, known, path).get(name)
         if column is None:
             raise InputError(f"{path} has no column named {name}; its header is {header_of(table)}")
-        if name not in plain(names[column]) and sum(map(bool, names)) > 1:
-            notes.append(f"{path}: the {name} is read from {names[column]!r}")
+        notes += note_taken(path, {name: names[column]}, names)
+        notes += note_datum(path, names[column]) if quantity.unit == "m" else []
     elif len(names) == 2:
         column = 1
     else:

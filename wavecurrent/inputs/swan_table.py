@@ -1,6 +1,7 @@
-"""SWAN's TABLE output, whose header is in comments, as a table like any other."""
+"""Tables whose writers have a header of their own: SWAN's TABLE, and the USGS's RDB."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 from wavecurrent.base.errors import InputError
@@ -8,13 +9,16 @@ from wavecurrent.base.tables import MAX_MEGABYTES, Table, parse_table
 from wavecurrent.base.text import read_text
 
 _UNITS = re.compile(r"(?m)^[ \t]*[%$](?:[ \t]*\[[^\]\n]*\])+[ \t]*$")
+# The RDB files of the USGS have a row of widths under the header, and name columns by a code.
+_RDB_WIDTHS = re.compile(r"(?m)^\d+[sdn](?:\t\d+[sdn])+$")
+_USGS_CODES = {"00060": "discharge (cfs)", "00065": "gage height (ft)"}
 
 
 def read_any_table(path: Path, text: str | None = None) -> Table:
     """A SWAN TABLE written with HEADER, or else a table as people save them."""
     text = read_text(path, MAX_MEGABYTES) if text is None else text
     if not (match := _UNITS.search(text, 0, 100_000)):
-        return parse_table(path, text)
+        return _with_usgs_names(parse_table(path, _RDB_WIDTHS.sub("", text, 1)))
     above = text[: match.start()].strip().rsplit("\n", 1)[-1].strip()
     names, units = above[1:].split(), re.findall(r"\[[^\]]*\]", match[0])
     if len(names) != len(units):
@@ -42,3 +46,9 @@ def read_any_table(path: Path, text: str | None = None) -> Table:
         for i in places:  # the exception value of a coordinate is too wide for its column
             cells[i] = cells[i].strip("*")
     return Table(path, names, list(rows.values()), list(rows), " ")
+
+
+def _with_usgs_names(table: Table) -> Table:
+    codes = [re.fullmatch(r"\d+_(\d{5})(?:_00003)?", name) for name in table.names]
+    names = [_USGS_CODES.get(c[1], n) if c else n for c, n in zip(codes, table.names, strict=True)]
+    return replace(table, names=names)

@@ -10,9 +10,10 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.flags import is_flag
+from wavecurrent.base.flags import is_flag, negative_nines
+from wavecurrent.base.heights import si_factor
 from wavecurrent.base.tables import Table, read_table
-from wavecurrent.base.units import ANY_UNIT, BRACKETS, plain, unit_factor
+from wavecurrent.base.units import ANY_UNIT, BRACKETS, plain
 from wavecurrent.inputs.constituents import checked_name, known_name
 from wavecurrent.meshes.bathymetry.beds import LAT, LON
 
@@ -82,11 +83,12 @@ def _values(
 ) -> Array:
     """A column in `unit`. `name` is a constituent's in its header, where MM is no unit."""
     header, values = table.names[column], table.numbers(column, metres=False)
-    gaps = np.isnan(values) | (is_flag(values) & np.isfinite(high))
+    is_flagged = is_flag(values) | (np.isin(values, (-99.9, -99.99)) & negative_nines(values))
+    gaps = np.isnan(values) | (is_flagged & np.isfinite(high))
     for row in np.flatnonzero(gaps):
         raise InputError(f"{table.where(row)}: no value for {header}; give one, or remove the line")
     is_month = name == "MM" and plain(header).split().count("mm") == 1
-    values = values * unit_factor(
+    values = values * si_factor(
         header.lower().replace("mm", "") if is_month else header, unit, table.path
     )
     for row in np.flatnonzero((values < low) | (values > high)):

@@ -8,10 +8,11 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.flags import lone_flags
 from wavecurrent.base.tables import Table
-from wavecurrent.base.units import plain, stated_factor, unit_factor
+from wavecurrent.base.units import BRACKETS, plain, stated_factor, unit_factor
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.dates import is_compact, parse_dates
 from wavecurrent.inputs.times import Times
+from wavecurrent.inputs.zones import REGION, to_universal
 
 _NAMES = {
     "time": "date time, datetime, time, timestamp, time stamp, valid time, tsec, t, elapsed, "
@@ -25,6 +26,9 @@ _NAMES = {
     "minute": "minute, min, mn, mi",
     "second": "second, sec, ss",
 }
+_ZONES = ("tz cd", "time zone", "timezone", "tzone", "utc offset", "gmt offset")
+_MAYBE_ZONES = ("tz", "zone")  # which may be a wave period, or a zone of UTM
+_LOCAL = re.compile(r"\b(local|lst|ldt|[a-z]{1,3}[sd]t|[cemw]et|mes?z|hkt|sgt)\b")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.A)
 _SPREADSHEET_DAYS = (20_000, 80_000)  # the years 1954 to 2119
 
@@ -64,14 +68,50 @@ def read_times(table: Table) -> tuple[Times, set[int], list[str]]:
             raise InputError(f"{table.where(texts.index(''))}: the time is missing; add it")
         if len(columns) == 1 and (counted := _counted(table, columns[0], header, texts)):
             return counted[0], used, counted[1]
-    dates = parse_dates(texts, table.where, header)
-    zone = re.search(r"(?:utc|gmt) ?([+-])(\d\d?)(?::?(\d\d))?", header.lower())
-    if zone and not re.search(r":\d\d ?(z|[+-]\d+(:\d\d)?)$", texts[0].lower()):
-        minutes = 60 * int(zone[2]) + int(zone[3] or 0)
-        dates = dates - np.timedelta64(minutes if zone[1] == "+" else -minutes, "m")
-    elif re.search(r"\b(local|lst|ldt|[a-z]{1,2}[sd]t|[cemw]et)\b", plain(header)):
-        return dates, used, [f"{table.path}: {header!r} is read as it stands, as if it were UTC"]
-    return dates, used, []
+    return _in_utc(table, texts, header, used)
+
+
+def _in_utc(
+    table: Table, texts: list[str], header: str, used: set[int]
+) -> tuple[Times, set[int], list[str]]:
+    """The dates, moved by the zone that they, a column of zones, or their header states."""
+    ends = [re.fullmatch(r"(.*:\d\d(?: ?[ap]m)?) +([a-z]{3,4})", text, re.I) for text in texts]
+    bare = [end[1] if end else text for end, text in zip(ends, texts, strict=True)]
+    dates = parse_dates(bare, table.where, header)
+    if re.search(r":\d\d(\.\d+)? ?(z|[+-]\d+(:\d\d)?)$", texts[0].lower()):
+        return dates, used, []
+    column = _zone_column(table)
+    named = " ".join(table.names[c] for c in sorted(used) if table.names)
+    offset = re.search(r"(?:utc|gmt) ?[+-]\d\d?(?::?\d\d|\.\d+)?", named.lower())
+    word = offset or REGION.search(named.replace("Date/Time", "")) or _LOCAL.search(plain(named))
+    if any(ends):
+        zones, what = [end[2] if end else "" for end in ends], "the zone of its dates"
+    elif column is not None:
+        zones, what = [row[column] for row in table.rows], f"the zone in {table.names[column]!r}"
+        is_offset = "offset" in table.names[column].lower()
+        zones = [f"+{zone}" if is_offset and zone[:1].isdigit() else zone for zone in zones]
+        used = used | {column}
+    elif word:
+        zones, what = [word[0]] * len(texts), f"the zone of {named!r}"
+    else:
+        return dates, used, []
+    moved = to_universal(dates, zones, column is not None and table.names[column] == "tz_cd")
+    if moved is None:
+        parse_dates(texts, table.where, header)  # which refuses a date with an unknown zone
+        note = f"{what} is not clear, and they are read as if it were UTC; state one like UTC-6"
+        return dates, used, [f"{table.path}: its times are not moved, since {note}"]
+    hours = (dates - moved)[0] / np.timedelta64(1, "h")
+    note = f"{table.path}: its times are moved to UTC by {what}, which is UTC{hours:+g} at first"
+    return moved, used, [note] if (moved != dates).any() and not offset else []
+
+
+def _zone_column(table: Table) -> int | None:
+    for column, name in enumerate(table.names):
+        words, cell = plain(BRACKETS.sub(" ", name)), table.rows[0][column]
+        is_zone = _LOCAL.fullmatch(cell.lower()) or re.match(r"(?i)utc|gmt|[+-]\d\d:?[03]0$", cell)
+        if words in _ZONES or (words in _MAYBE_ZONES and (is_zone or REGION.fullmatch(cell))):
+            return column
+    return None
 
 
 def _find(table: Table) -> dict[str, int]:

@@ -3,15 +3,17 @@
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from wavecurrent.base.arrays import Array, Index
 from wavecurrent.base.errors import InputError
+from wavecurrent.base.heights import header_metres
 from wavecurrent.base.tables import MAX_MEGABYTES
 from wavecurrent.base.text import check_file, read_text
-from wavecurrent.base.units import plain, stated_factor, unit_factor
+from wavecurrent.base.units import plain, stated_factor
 from wavecurrent.inputs import wave_output
 from wavecurrent.inputs.cover import Cover
 from wavecurrent.inputs.directions import check_convention
@@ -42,6 +44,8 @@ class WaveField:
     notes: tuple[str, ...]
     _values: Values  # by record and point
     _cover: Cover
+    on_nodes: bool = False  # then its north is that of the mesh's file
+    crs: Any = None  # the map of the points, if the file states one
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -139,7 +143,8 @@ def read_wave_field(
     if cover.is_line:
         notes.append(f"{path}: its points lie on one line, so its waves do not vary across it")
     times = as_times(output.times, str(path)) if len(values["hrms"]) > 1 else np.empty(0)
-    return WaveField(str(path), times, points, in_degrees, (*output.notes, *notes), values, cover)
+    told, crs = (*output.notes, *notes), None if in_degrees else output.crs
+    return WaveField(str(path), times, points, in_degrees, told, values, cover, on_nodes, crs)
 
 
 def binary_output(path: Path) -> WaveOutput | None:
@@ -202,7 +207,7 @@ def own_points(output: WaveOutput, height: float, notes: list[str]) -> tuple[Arr
                 "latitude, since in metres they would span only a few wave heights"
             )
             return points, True
-    return points * [unit_factor(output.labels[key], "m", path) for key in "xy"], False
+    return points * [header_metres(output.labels[key], path) for key in "xy"], False
 
 
 def _distinct(path: object, points: Array, hrms: Array, notes: list[str]) -> Index:

@@ -11,10 +11,11 @@ from wavecurrent.base.errors import InputError
 from wavecurrent.base.units import plain, stated_factor
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.directions import stated_convention
-from wavecurrent.inputs.quantities import FIELD, choose_sea_state, names_of
+from wavecurrent.inputs.quantities import FIELD, choose_sea_state
 from wavecurrent.inputs.times import Times
 from wavecurrent.inputs.wave_output import MAX_VALUES, WaveOutput, check_size
-from wavecurrent.meshes.formats.netcdf import attribute, opened
+from wavecurrent.meshes.crs import in_metres
+from wavecurrent.meshes.formats.netcdf import attribute, crs_of, has_stock_map, opened
 
 _AXES = {  # the standard names, and the words in a variable's own name
     "x": ("projection_x_coordinate", {"x", "xp", "easting"}),
@@ -33,7 +34,9 @@ def _read(path: Path, data: Any) -> WaveOutput:
     found = _quantities(path, data)
     height, _, direction = choose_sea_state({key: _label(v) for key, v in found.items()}, path)
     output = on_points(path, data, found, height)
-    return replace(output, convention=_convention(data, found[direction]))
+    others = tuple(_label(v) for v in data.variables.values() if v.shape == found[height].shape)
+    others = tuple(name for name in others if name not in map(output.labels.get, "xy"))
+    return replace(output, convention=_convention(data, found[direction]), others=others)
 
 
 def on_points(path: Path, data: Any, found: dict[str, Any], height: str) -> WaveOutput:
@@ -52,8 +55,9 @@ def on_points(path: Path, data: Any, found: dict[str, Any], height: str) -> Wave
             f"{path}: {found[height].name} also varies along {name!r}, which is neither place nor "
             "time; select one value of it"
         )
-    values = {}
-    for key, variable in (found | place).items():
+    values, mask = {}, data.variables.get("mask_rho")
+    masks = {"mask": mask} if mask is not None and {*_varying(mask)} <= {*space} else {}
+    for key, variable in (found | place | masks).items():
         if not set(_varying(variable)) <= {record, *space}:
             raise InputError(
                 f"{path}: {variable.name} is not on the points of {found[height].name}; put them "
@@ -66,9 +70,13 @@ def on_points(path: Path, data: Any, found: dict[str, Any], height: str) -> Wave
         whole = (len(array), *(lengths[name] for name in space))
         check_size(path, points, math.prod(whole))
         values[key] = np.broadcast_to(array, whole).reshape(len(array), points)
+    if masks:  # ROMS's land
+        values[height] = np.where(values.pop("mask") == 0, np.nan, values[height])
     labels |= {key: _label(variable) for key, variable in place.items()}
     times = np.empty(0) if clock is None else _times(path, clock)
-    return WaveOutput(path, values, labels, times, len(space) > 1)
+    crs = crs_of(data, place["x"], found[height], place["y"]) if place else None
+    crs = crs if crs and in_metres(crs) and not has_stock_map(data) else None
+    return WaveOutput(path, values, labels, times, len(space) > 1, crs=crs)
 
 
 def _size(variable: Any) -> int:
@@ -88,12 +96,12 @@ def _label(variable: Any) -> str:
 
 def _quantities(path: Path, data: Any) -> dict[str, Any]:
     """The variable of each quantity: by its standard name, or else by its own."""
-    known = names_of(FIELD)
+    known = FIELD
     variables = [v for v in data.variables.values() if v.ndim and v.name not in data.dimensions]
     standard = [attribute(variable, "standard_name") for variable in variables]
     own = [
         "" if "wind" in name or "swell" in name or find_columns([name], known, path, whole=True)
-        else "mean period" if variable.name == "period" and name
+        else "mean period" if variable.name == "period" and (name or _is_mean(variable))
         else variable.name
         for variable, name in zip(variables, standard, strict=True)
     ]  # fmt: skip
@@ -105,11 +113,16 @@ def _quantities(path: Path, data: Any) -> dict[str, Any]:
     return found
 
 
+def _is_mean(variable: Any) -> bool:
+    return "mean" in attribute(variable, "long_name").lower()
+
+
 def _clock(data: Any, dimensions: list[str]) -> Any:
     """The variable that gives the times along one of these dimensions, or None."""
     for variable in sorted(data.variables.values(), key=lambda v: v.name not in dimensions):
         if variable.ndim == 1 and variable.dimensions[0] in dimensions:
-            named = "time" in (variable.name.lower(), attribute(variable, "standard_name"))
+            own = variable.name.lower().rpartition("_")[2]  # ROMS has wave_time
+            named = "time" in (own, attribute(variable, "standard_name"))
             if named or " since " in attribute(variable, "units"):
                 return variable
     return None

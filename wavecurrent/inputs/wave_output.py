@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from wavecurrent.base.arrays import AnyArray
 from wavecurrent.base.errors import InputError
 from wavecurrent.inputs.dates import parse_dates
-from wavecurrent.inputs.quantities import FIELD, names_of
+from wavecurrent.inputs.quantities import FIELD, Quantity
 from wavecurrent.inputs.times import Times
 
 MAX_MEGABYTES = 2000  # of a MATLAB or NetCDF file
@@ -17,7 +18,7 @@ MAX_VALUES = 50_000_000  # points times records times quantities read
 
 GRAVITY, DENSITY = 9.81, 1025.0  # SWAN's defaults, with which it turns variance into energy
 
-NAMES = names_of(FIELD) | {
+NAMES: dict[str, Quantity | str] = FIELD | {
     "x": "xp, x user coordinate, x, easting, lon, longitude",
     "y": "yp, y user coordinate, y, northing, lat, latitude",
 }
@@ -37,6 +38,8 @@ class WaveOutput:
     gridded: bool = False  # in rows and columns, which no list of nodes can be matched to
     convention: str | None = None  # as the file states it
     notes: tuple[str, ...] = ()
+    others: tuple[str, ...] = ()  # the file's quantities, if a reader chose among them
+    crs: Any = None  # the map that x and y are on, if the file states one
 
 
 def check_size(path: Path, points: int, values: int) -> None:

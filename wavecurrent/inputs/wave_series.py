@@ -1,12 +1,15 @@
 """The waves at the open boundary in time: from a table, a TPAR file or SWAN's spectra."""
 
+import math
 import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
+from wavecurrent.base.headers import note_taken
 from wavecurrent.base.tables import MAX_MEGABYTES, Table, parse_table
 from wavecurrent.base.text import read_text
 from wavecurrent.inputs.columns import find_columns
@@ -16,7 +19,6 @@ from wavecurrent.inputs.quantities import (
     SEA_STATE,
     choose_sea_state,
     derivations,
-    names_of,
     of_waves,
     to_hrms,
     to_peak_period,
@@ -30,23 +32,42 @@ from wavecurrent.inputs.wave_output import NAMES
 
 BUOY = {"buoy": "buoy, station, station id, buoy id, site, name, id"}
 _TPAR = ["time", "hs", "tp", "direction", "spread"]
-_LIKELY_SPREADS = (10, 81)  # degrees; 81 is that of waves from all round
+TPAR_SPREADS = ("degrees", "power")
+_LIKELY_DEGREES = (10, 45)
+_WIDEST = 81.1  # degrees: the spread of waves from all round
 
 
-def read_wave_series(path: str | Path, convention: str | None = None) -> Series:
+def read_wave_series(
+    path: str | Path, convention: str | None = None, tpar_spread: str | None = None
+) -> Series:
     """The columns `hrms`, `period` (peak), `coming_from` and, if the file has it, `spread`.
 
     `convention` is "nautical" or "cartesian", for a file that does not state its own.
+    `tpar_spread` says what the last column of a TPAR file is: "degrees", or a cosine's "power".
     """
     path = Path(path)
     text = read_text(path, MAX_MEGABYTES)
     if is_spectral(text):
         return _from_spectra(parse_spectra(path, text, convention))
-    tpar = re.search(r"(?im)^[ \t\"]*TPAR\b.*", text[:10_000])
-    if not tpar:
+    if not (tpar := tpar_line(text)):
         return table_series(_of_one_buoy(read_any_table(path, text)), convention, [])
     table = parse_table(path, "\n" * text.count("\n", 0, tpar.end()) + text[tpar.end() :])
-    return _from_tpar(table, convention)
+    return _from_tpar(table, convention, tpar_spread)
+
+
+def tpar_line(text: str) -> re.Match[str] | None:
+    """The line that marks a file as SWAN's TPAR."""
+    return re.search(r"(?im)^[ \t\"]*TPAR\b.*", text[:10_000])
+
+
+def is_tpar(file: object) -> bool:
+    """Whether this is the name of a TPAR file. One that is missing is left for its reader."""
+    if not isinstance(file, str | Path):
+        return False
+    try:
+        return bool(tpar_line(read_text(Path(file), MAX_MEGABYTES)))
+    except InputError:
+        return not Path(file).is_file()
 
 
 def read_spectrum_series(path: Path, convention: str | None = None) -> Series:
@@ -73,35 +94,49 @@ def _of_one_buoy(table: Table) -> Table:
     return table
 
 
-def _from_tpar(table: Table, convention: str | None) -> Series:
+def _from_tpar(table: Table, convention: str | None, kind: str | None) -> Series:
     width = len(table.rows[0])
     if width not in (4, 5):
         raise InputError(
             f"{table.where(0)}: {width} values, but a TPAR file has time, Hs, period, direction "
             "and spread"
         )
-    names, note = _TPAR[:width], "its period is read as the peak period"
+    names, note, spread = _TPAR[:width], "its period is read as the peak period", None
     if width == 5:
-        spread = table.numbers(4, flags=True, metres=False)
-        spread = spread[spread >= 0]
-        if len(spread) and _LIKELY_SPREADS[0] <= spread.max() <= _LIKELY_SPREADS[1]:
-            note += ", and its spread as degrees"
-        else:
-            names[4] = ""
-            note += ", and its spread, which may be a power of the cosine, is left out"
+        given = table.numbers(4, flags=True, metres=False)
+        most = given[given >= 0].max(initial=0)
+        if not kind:
+            is_likely = _LIKELY_DEGREES[0] <= most <= _LIKELY_DEGREES[1]
+            kind = "degrees" if is_likely else "power" if most > _WIDEST else None
+            fate = {"degrees": "as degrees", "power": "as a power", None: "is left out"}
+            note += (
+                f", and its spread {fate[kind]}. Is {most:g} in degrees, or a power of the cosine "
+                'as SWAN takes by default? Set waves.tpar_spread to "degrees" or "power"'
+            )
+        names[4] = "spread" if kind == "degrees" else ""
+        if kind == "power":
+            spread = np.array([_spread_of(power) if power >= 0 else np.nan for power in given])
     notes = [f"{table.path} does not hold SWAN's BOUND SHAPESPEC; {note}"]
-    return table_series(replace(table, names=names), convention, notes)
+    return table_series(replace(table, names=names), convention, notes, spread)
 
 
-def table_series(table: Table, convention: str | None, notes: list[str]) -> Series:
-    """The series in a table, after these `notes`."""
+def _spread_of(power: float) -> float:
+    """The spread of the distribution cos^power, in degrees, as SWAN's DSPR defines it."""
+    logs = [math.lgamma((power + n) / 2) for n in (1, 2, 3)]
+    return math.degrees(math.sqrt(max(-2 * math.expm1(2 * logs[1] - logs[0] - logs[2]), 0)))
+
+
+def table_series(
+    table: Table, convention: str | None, notes: list[str], spread: Array | None = None
+) -> Series:
+    """The series in a table, after these `notes`. `spread` is for a table that lacks its own."""
     path = table.path
     if not table.names:
         raise InputError(
             f"{path} needs a header, such as time, hs, tp, coming_from; or the first line TPAR"
         )
     times, names, more = timed_rows(table)
-    found = find_columns(of_waves(names), names_of(SEA_STATE), path)
+    found = find_columns(of_waves(names), SEA_STATE, path)
     labels = {key: names[column] for key, column in found.items()}
     height, period, direction = choose_sea_state(labels, path)
     convention = settle_convention(stated_convention(labels[direction]), convention, path)
@@ -115,11 +150,14 @@ def table_series(table: Table, convention: str | None, notes: list[str]) -> Seri
         "period": to_peak_period(period, values[period]),
         "coming_from": to_nautical(values[direction], convention),
     }
-    notes = notes + more + derivations(period, direction, labels, path)
+    taken = note_taken(path, {key: labels[key] for key in values}, names)
+    notes = notes + more + taken + derivations(period, direction, labels, path)
     if "spread" in values and np.isnan(values["spread"]).all():
         notes.append(f"{path}: {labels['spread']!r} holds no values, and is left out")
     elif "spread" in values:
         columns["spread"] = values["spread"]
+    elif spread is not None and not np.isnan(spread).all():
+        columns["spread"] = spread
     return tidy_series(path, times, columns, notes, on_line(table))
 
 

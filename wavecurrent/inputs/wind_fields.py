@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 
 from wavecurrent.base.errors import InputError
+from wavecurrent.base.flags import negative_nines
 from wavecurrent.base.text import check_file
 from wavecurrent.base.units import unit_factor
 from wavecurrent.inputs.columns import find_columns
@@ -18,7 +19,7 @@ from wavecurrent.inputs.wave_output import MAX_MEGABYTES
 from wavecurrent.meshes.formats.netcdf import SIGNATURES, attribute, opened
 
 _PAIRS = ("u", "v"), ("speed", "direction")
-_NAMES = {key: WIND[key].names for pair in _PAIRS for key in pair}
+_NAMES = {key: WIND[key] for pair in _PAIRS for key in pair}
 _STANDARD = {
     "u": ("eastward_wind", "x_wind"),
     "v": ("northward_wind", "y_wind"),
@@ -63,7 +64,7 @@ def read_wind_field(path: str | Path) -> PointRecords:
     parts = []
     for key in pair:
         quantity, label, given = WIND[key], output.labels[key], output.values[key]
-        values = np.where((given <= -998) | (given > 1e19), np.nan, given)
+        values = np.where((given <= -998) | (given > 1e19) | negative_nines(given), np.nan, given)
         parts.append(values := values * unit_factor(label, quantity.unit, path))
         for wrong in values[(values < quantity.least) | (values > quantity.most)]:
             raise InputError(
@@ -89,4 +90,5 @@ def read_wind_field(path: str | Path) -> PointRecords:
         kept = placed[np.sort(np.unique(points[placed] @ [1, 1j], return_index=True)[1])]
     times = as_times(output.times, str(path)) if len(u) > 1 else np.empty(0)
     velocity = {"u": (u + 0 * v)[:, kept], "v": v[:, kept]}
-    return PointRecords(str(path), times, points[kept], in_degrees, velocity, tuple(notes))
+    crs = None if in_degrees else output.crs
+    return PointRecords(str(path), times, points[kept], in_degrees, velocity, tuple(notes), crs)

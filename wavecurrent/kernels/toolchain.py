@@ -6,16 +6,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-import firedrake  # noqa: F401  (which chooses PyOP2's cache, and so must come first)
+import firedrake
 import numpy as np
 import petsctools
 from mpi4py import MPI
 from petsc4py import PETSc
 from pyop2 import compilation
-from pyop2.configuration import configuration
 
 from wavecurrent.base.requirements import check_firedrake_version, check_scalar_type
 
+OPTIONS = firedrake.parameters["pyop2_options"]  # the first mesh would undo any set in PyOP2
 _CPU_INFO = Path("/proc/cpuinfo")
 _CPU_KEYS = ("vendor_id", "cpu family", "model", "flags", "CPU implementer", "CPU part", "Features")
 _MARK = "-DBUILT_FOR_CPU="
@@ -39,19 +39,19 @@ def compiler_kind() -> Any:
     check_firedrake_version()
     check_scalar_type(np.dtype(PETSc.ScalarType).name)
     kind = compilation.sniff_compiler(petsctools.get_petscvariables()["CC"], MPI.COMM_SELF)
-    if "-march=" not in configuration["cflags"]:  # PyOP2's cache goes by the flags
-        configuration["cflags"] += f" {_MARK}{cpu_name()}"
+    if "-march=" not in OPTIONS["cflags"]:  # PyOP2's cache goes by the flags
+        OPTIONS["cflags"] += f" {_MARK}{cpu_name()}"
     version = kind.keywords["version"]
     if kind.func is compilation.LinuxGnuCompiler and version and version.major < 13:
         # With -ffast-math, its start files would have the whole process flush tiny numbers to zero.
-        configuration["ldflags"] += " -nostartfiles"
+        OPTIONS["ldflags"] += " -nostartfiles"
     return kind
 
 
 def agree_on_cpu(comm: Any) -> None:
     """If the ranks' processors differ, build kernels that run on them all. Collective."""
     compiler_kind()
-    flags = configuration["cflags"].split()
+    flags = OPTIONS["cflags"].split()
     if len(set(comm.allgather(tuple(flags)))) > 1:
         flags = [flag for flag in flags if not flag.startswith(_MARK)]
-        configuration["cflags"] = " ".join([*flags, _PORTABLE.get(platform.machine(), "")])
+        OPTIONS["cflags"] = " ".join([*flags, _PORTABLE.get(platform.machine(), "")])

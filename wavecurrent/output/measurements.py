@@ -15,7 +15,7 @@ from pyproj import CRS
 from wavecurrent.base.arrays import Array, Index
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.field_names import FIELDS, Field
-from wavecurrent.base.flags import question_flags
+from wavecurrent.base.flags import negative_nines, question_flags
 from wavecurrent.base.tables import MAX_MEGABYTES, Table
 from wavecurrent.base.text import read_text
 from wavecurrent.base.units import plain
@@ -148,7 +148,8 @@ def _check_size(path: Path, rows: int) -> None:
 
 
 def _numbers(table: Table, column: Column) -> Array:
-    return table.numbers(column.place, flags=True, metres=False) * (column.factor or 1)
+    values = table.numbers(column.place, flags=True, metres=False)
+    return np.where(negative_nines(values), np.nan, values) * (column.factor or 1)
 
 
 def _sigma_cells(table: Table, column: Column) -> tuple[Column, Array]:

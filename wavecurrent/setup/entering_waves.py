@@ -54,7 +54,7 @@ class EnteringWaves(GivenSea):
         if self._points and self._points.source == str(Path(self.boundary)):
             return self._points
         try:
-            return read_boundary_waves(self.boundary, self.convention)
+            return read_boundary_waves(self.boundary, self.convention, self.tpar_spread)
         except InputError as error:
             raise InputError(str(error), (error.key or KEY).split(".")[-1]) from error
 

@@ -29,7 +29,7 @@ from wavecurrent.forms.waves.roller import DEFAULT_ROLLER, Roller
 from wavecurrent.forms.waves.wave_groups import MEMORY
 from wavecurrent.inputs.point_records import between
 from wavecurrent.inputs.wave_fields import read_wave_field
-from wavecurrent.meshes.projection import projection_of
+from wavecurrent.meshes.projection import LONLAT, projection_of
 from wavecurrent.setup.sea_state import LatestWaves, Waves
 from wavecurrent.setup.timed import Placement
 
@@ -171,14 +171,17 @@ class FileWaves(Waves):
 
     def _places(self, domain: Any) -> tuple[Array, float]:
         """The cells' x and y as the file has them, and the bearing of its north on the mesh."""
-        if not self.records.in_degrees:
-            return domain.centres.T, 0.0
-        if not (projection := projection_of(domain.mesh)):
+        records, projection = self.records, projection_of(domain.mesh)
+        if records.in_degrees and not projection:
             raise InputError(
                 f"{self.file} is in longitude and latitude; give the mesh a crs", "waves.file"
             )
-        places = np.array(projection.from_metres(*domain.centres.T))
-        return places, projection.to_grid_direction(0.0)
+        if projection and records.on_nodes:
+            return domain.centres.T, projection.bearing_of(projection.source)
+        if projection and (crs := LONLAT if records.in_degrees else records.crs):
+            x, y = domain.centres.T
+            return np.array(projection.from_metres(x, y, crs)), projection.bearing_of(crs)
+        return domain.centres.T, 0.0
 
     def _sample(self, domain: Any, record: int) -> Array:
         """A column for each of `GIVEN`. What the file lacks is zero, and NaN is outside it."""

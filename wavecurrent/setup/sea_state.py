@@ -25,7 +25,12 @@ from wavecurrent.forms.waves.wave_friction import FRICTION_LAWS
 from wavecurrent.forms.waves.wave_groups import MEMORY
 from wavecurrent.inputs.components import from_columns, jonswap
 from wavecurrent.inputs.series import Series
-from wavecurrent.inputs.wave_series import read_spectrum_series, read_wave_series
+from wavecurrent.inputs.wave_series import (
+    TPAR_SPREADS,
+    is_tpar,
+    read_spectrum_series,
+    read_wave_series,
+)
 from wavecurrent.setup.timed import Timed, read_series
 
 JONSWAP = "jonswap"  # any other spectrum is a file
@@ -116,6 +121,7 @@ class GivenSea(Waves):
     """Waves of a given height, period and direction, or a `series` of these.
 
     `spectrum` spreads them over frequency: "jonswap", or a SWAN file that also gives their state.
+    `tpar_spread` says what the spread in a TPAR file is: "degrees", or a cosine's "power".
     """
 
     hrms: float | None = None
@@ -126,6 +132,7 @@ class GivenSea(Waves):
     spectrum: Path | str | None = None
     peak_enhancement: float | None = None
     current_effects: bool = True
+    tpar_spread: str | None = None
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -137,6 +144,10 @@ class GivenSea(Waves):
                 "roller.area",
             )
         self._check_spectrum()
+        if self.tpar_spread is not None:
+            check_choice("tpar_spread", self.tpar_spread, TPAR_SPREADS)
+            if not is_tpar(self._file):
+                raise InputError("tpar_spread is for a TPAR file; remove it", "tpar_spread")
         records = self.records
         if self.convention and not isinstance(self._file, str | Path):
             raise InputError("convention is that of a series file; remove it", "convention")
@@ -193,7 +204,7 @@ class GivenSea(Waves):
             except InputError as error:
                 raise InputError(str(error), (error.key or "spectrum").split(".")[-1]) from error
         columns = {"hrms", "period", "coming_from"}
-        reader = partial(read_wave_series, convention=self.convention)
+        reader = partial(read_wave_series, convention=self.convention, tpar_spread=self.tpar_spread)
         return read_series(self.series, reader, columns, columns | {"spread"})
 
     def _span(self, column: str) -> list[float]:

@@ -8,10 +8,10 @@ import shapely
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
-from wavecurrent.meshes.bathymetry.bed import Bed
+from wavecurrent.meshes.bathymetry.bed import Bed, Unread
 from wavecurrent.meshes.bathymetry.surfaces import Grid, Points
 from wavecurrent.meshes.crs import Span, choose_projection, is_local, outline, settle_crs
-from wavecurrent.meshes.projection import Projection, parse_crs
+from wavecurrent.meshes.projection import Projection, parse_crs, transform
 
 STRAIGHTNESS = 0.01  # of the outline's width: the most that is cut off to make a side straight
 LAND_REACH = 0.1  # of its width: how far the outline goes onto blank land
@@ -40,6 +40,21 @@ def projection_for(
     return replace(projection, source=frame), notes
 
 
+def cropped(bed: Any, x: Span | None, y: Span | None, projection: Projection | None) -> Any:
+    """A bed that has been placed, with the data read that a mesh within `x` and `y` needs."""
+    if not (isinstance(bed, Bed) and isinstance(bed.data, Unread)):
+        return bed
+    assert bed.y
+    xs, ys = (side.ravel() for side in outline(bed.x, bed.y))
+    if projection and bed.crs and not (x and y):
+        xs, ys = transform(xs, ys, bed.crs, projection.source or bed.crs)
+    spans = x or (np.nanmin(xs), np.nanmax(xs)), y or (np.nanmin(ys), np.nanmax(ys))
+    xs, ys = (side.ravel() for side in outline(*spans))
+    if projection:
+        xs, ys = projection.to_metres(xs, ys, projection.source)
+    return bed.within(xs[np.isfinite(xs)], ys[np.isfinite(xs)])
+
+
 def footprint(
     bed: Any, x: Span | None, y: Span | None, projection: Projection | None
 ) -> tuple[Any, list[str]]:
@@ -50,6 +65,7 @@ def footprint(
     if not isinstance(bed, Bed) or bed.y is None:
         assert x and y
         return _in_metres(shapely.box(x[0], y[0], x[1], y[1]), projection), []
+    bed = cropped(bed, x, y, projection)
     data = _data_hull(bed, projection)
     if not (x or y):
         return data, []

@@ -12,7 +12,7 @@ from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.bathymetry.bed import Bed
 from wavecurrent.meshes.crs import Span
 from wavecurrent.meshes.generation.coast.chart import Chart, elevations
-from wavecurrent.meshes.generation.coast.footprint import footprint, projection_for
+from wavecurrent.meshes.generation.coast.footprint import cropped, footprint, projection_for
 from wavecurrent.meshes.generation.coast.names import NAMES, Namer
 from wavecurrent.meshes.generation.coast.outline import rings_of, water_and_margin
 from wavecurrent.meshes.generation.coast.plan import Plan
@@ -35,7 +35,7 @@ def coast_triangles(
         raise InputError(f"cells must be {FEWEST_CELLS} or more, not {plan.cells}", "cells")
     projection, notes = projection_for(bed, x, y, crs)
     if isinstance(bed, Bed):
-        bed = bed.placed(projection, plan.high)
+        bed = cropped(bed.placed(projection, plan.high), x, y, projection)
     area, more = footprint(bed, x, y, projection)
     data, elements, cells = on_first_rank(comm, lambda: _make(bed, area, plan, projection))
     mesh = assemble(replace(data, notes=(*notes, *more, *data.notes)), elements, projection, comm)

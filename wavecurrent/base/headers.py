@@ -1,0 +1,37 @@
+"""What the words of a header say about its column, and the notes on which columns were read."""
+
+import re
+from collections.abc import Mapping, Sequence
+
+from wavecurrent.base.units import plain
+
+# After a quantity's name, these make a header that of a flag, a part, an extreme or an error.
+OTHER_QUANTITY = frozenset(
+    "qc qa flag flags quality error err std stdev stddev sd sigma uncertainty unc accuracy max "
+    "maximum minimum gust swell sw windsea partition bin zone bft beaufort".split()
+)
+_QUALITY = re.compile(r"\b(qc|qa|qf|flags?|quality|qualifiers?)\b|^\d+ \d+ cd$")
+
+
+def stated_sign(text: str) -> str | None:
+    """Which way heights point: "up" or "down" by words such as `positive down` or `below MSL`.
+
+    It is "either" for a depth that does not say, and None if the text says nothing.
+    """
+    words = set(plain(text).split())
+    down = bool(words & {"down", "downward", "downwards", "below"})
+    if down != bool(words & {"up", "upward", "upwards", "above"}):
+        return "down" if down != ("negative" in words) else "up"
+    return "either" if down or words & {"depth", "depths"} else None
+
+
+def note_taken(source: object, taken: Mapping[str, str], names: Sequence[str]) -> list[str]:
+    """A note on the header that each quantity is `taken` from, if `names` had others to choose."""
+    others = [name for name in names if name and name not in taken.values()]
+    if not others:
+        return []
+    pairs = ", ".join(f"{key.replace('_', ' ')} from {name!r:.60}" for key, name in taken.items())
+    note = f"{source}: reads {pairs}"
+    if flags := [name for name in others if _QUALITY.search(plain(name))]:
+        note += f"; the quality flags in {', '.join(map(repr, flags)):.100} are not applied"
+    return [note]

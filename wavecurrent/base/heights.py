@@ -1,0 +1,62 @@
+"""The unit and the vertical datum that a file states for its lengths."""
+
+import re
+
+from wavecurrent.base.errors import InputError
+from wavecurrent.base.units import BRACKETS, DATUM, RATIO, plain, stated_factor, unit_factor
+
+_SCALED = re.compile(r"(?<![\w.-])(10+|0\.0*1|1/10+|1e-?\d)(?![\w.])|[*x×] ?10")
+# Words that may stand in brackets and are no unit. So may any word with a digit, such as UTM31.
+_REMARKS = frozenset(
+    "above below re rel relative ref wrt to from of the in at on and a positive negative pos neg "
+    "up upward upwards down downward downwards under water sea level mean chart datum local grid "
+    "vertical ellipsoid ellipsoidal geoid orthometric depth elevation height bed bottom surface "
+    "x y z e n east north easting northing eastings northings cross shore crossshore alongshore "
+    "longshore along offshore onshore seaward landward utm rd new wgs etrs nad ed gda mga bng osgb "
+    "lambert epsg zone frf model survey surveyed measured observed predicted verified preliminary "
+    "corrected raw smoothed filtered interpolated lidar multibeam gps rtk significant sig rms hs "
+    "lat hat hmo peak total tide none unknown unitless dimensionless".split()
+)
+
+
+def stated_metres(unit: str | None, source: object, header: str = "") -> float:
+    """The metres in a unit such as `ft NAVD-88`. No unit, or a datum alone, is metres.
+
+    Any other that is not a known length is refused, by the `header` that it stands in, if any.
+    """
+    text = (unit or "").strip().lower()
+    factor = stated_factor(f"[{text}]", "m")
+    is_remark = all(
+        word in _REMARKS or re.search(r"\d", word) for word in DATUM.sub(" ", plain(text)).split()
+    )
+    if RATIO.search(text) or (_SCALED.search(text) if factor else not is_remark):
+        what = f"of {header!r:.80}" if header else f"{unit!r:.60}"
+        raise InputError(
+            f"{source}: the unit {what} is not known as a length; state one such as m or ft"
+        )
+    return factor or 1.0
+
+
+def header_metres(header: str, source: object) -> float:
+    """The metres in the unit that a column's header names; 1 if it names none."""
+    factor = stated_factor(header, "m")
+    for text in BRACKETS.findall(header):
+        if factor is None or stated_factor(f"[{text}]", "m"):
+            stated_metres(text, source, header)
+    return factor or 1.0
+
+
+def si_factor(header: str, unit: str, source: object) -> float:
+    """How many of `unit` make the one that a header names, of any kind; 1 if it names none."""
+    return header_metres(header, source) if unit == "m" else unit_factor(header, unit, source)
+
+
+def note_datum(source: object, *texts: str, name: str = "") -> list[str]:
+    """A note on the vertical datum that has this `name`, or that a header or a unit names."""
+    found = (match[0].upper() for text in texts for match in DATUM.finditer(plain(text)))
+    if not (name := name or next(found, "")):
+        return []
+    return [
+        f"{source} has its heights from {name}. They are moved to no other datum, so the bed and "
+        "all water levels must share this one"
+    ]
