@@ -1,16 +1,20 @@
 """Which Firedrake is accepted, and what loading a kernel leaves as it was."""
 
 import os
+import platform
 import sys
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 from helpers import launched
+from mpi4py import MPI
 from pyop2.configuration import configuration
 
 import wavecurrent as wc
 from wavecurrent.base.requirements import UnsupportedInstall, check_scalar_type
 from wavecurrent.kernels import toolchain
+from wavecurrent.kernels.loops import LANES, library
 
 TINY_NUMBERS = """
 import firedrake as fd, numpy as np, wavecurrent as wc
@@ -36,6 +40,13 @@ def test_no_kernel_changes_the_floating_point_mode():
 def test_a_kernel_is_cached_for_one_kind_of_processor():
     one, other, again = (launched("-c", ON_ANOTHER_CPU, cpu).stdout for cpu in "aba")
     assert one == again != other and ".so" in other
+
+
+def test_the_loops_take_several_layers_at_once_wherever_the_machine_can():
+    if "avx2" not in Path("/proc/cpuinfo").read_text() or platform.libc_ver()[1] < "2.35":
+        pytest.skip("needs AVX2, and glibc 2.35")
+    source = LANES + "int width(void) { return sizeof(lanes) / sizeof(double); }"
+    assert library(source, MPI.COMM_SELF).width() >= 4
 
 
 def test_a_processor_is_known_by_its_instructions_and_not_its_clock(tmp_path):

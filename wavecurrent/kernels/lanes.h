@@ -3,11 +3,12 @@
    `ACROSS(k, count, clauses)` is such a loop, and `lanes` is the type of its values. With GCC and
    glibc they are vectors: of eight with AVX-512, and of four with AVX2. The mask `on` switches off
    those beyond the count, where the compiler's own loop would take the remainder one by one.
+   `VECTOR_MATHS` says that glibc's vector functions are loaded.
    Elsewhere they are plain numbers, and the compiler vectorises the loop as it can. */
 
 #include <math.h>
 
-#if defined __AVX2__ && __GNUC__ >= 12 && __GLIBC_MINOR__ >= 35 \
+#if defined __AVX2__ && __GNUC__ >= 12 && defined VECTOR_MATHS \
     && !defined __clang__ && !defined __INTEL_COMPILER && !defined __NVCOMPILER
 
 #pragma GCC optimize("no-tree-vectorize")

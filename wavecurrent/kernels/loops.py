@@ -12,7 +12,7 @@ from pyop2 import compilation, op2
 from wavecurrent.kernels.algebra import Number
 from wavecurrent.kernels.halos import Halos
 from wavecurrent.kernels.source import Loop, Writer
-from wavecurrent.kernels.toolchain import compiler_kind
+from wavecurrent.kernels.toolchain import compiler_kind, vector_maths
 
 Step = Callable[[], object]
 _TYPES = {"float64": "double", "int64": "long", "int32": "int"}
@@ -58,7 +58,7 @@ def padded_zeros(rows: int, layers: int, kind: type = float) -> Any:
 @cache
 def _compiler() -> Any:
     """The C compiler, found once: PyOP2's `load` would ask its version for each kernel."""
-    return compiler_kind()(("-fopenmp-simd",), ("-lm",))
+    return compiler_kind()(("-fopenmp-simd", *vector_maths()), ("-lm",))
 
 
 def compiled(loops: Sequence[Loop], comm: Any) -> Step:

@@ -1,5 +1,6 @@
 """The compiler's flags, for our kernels and for those that Firedrake builds on our behalf."""
 
+import ctypes
 import hashlib
 import platform
 from functools import cache
@@ -46,6 +47,18 @@ def compiler_kind() -> Any:
         # With -ffast-math, its start files would have the whole process flush tiny numbers to zero.
         OPTIONS["ldflags"] += " -nostartfiles"
     return kind
+
+
+def vector_maths() -> tuple[str, ...]:
+    """Load the vector functions of glibc 2.35, and give the flag that tells `lanes.h` of them.
+
+    The machine's library is asked, since conda's compiler brings the headers of an older one.
+    """
+    try:
+        found = hasattr(ctypes.CDLL("libmvec.so.1", ctypes.RTLD_GLOBAL), "_ZGVdN4v_tanh")
+    except OSError:
+        found = False
+    return ("-DVECTOR_MATHS",) if found else ()
 
 
 def agree_on_cpu(comm: Any) -> None:
