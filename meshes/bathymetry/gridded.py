@@ -22,7 +22,7 @@ def from_raster(raster: Raster, source: str, comm: Any, is_survey: bool = False)
         raise InputError(f"{source} holds nothing but gaps where it is read; export it again")
     if x.shape == y.shape == z.shape:
         known = ~(np.isnan(x) | np.isnan(y) | np.isnan(z))
-        check_count(known.sum(), source)
+        check_count(int(known.sum()), source)
         if z.ndim == 2 and len(z) == 1 and not np.ptp(y):
             return profile_through(np.column_stack([x[known], z[known]]), source, comm)
         x = across_the_seam(x, y, raster.crs)

@@ -32,7 +32,8 @@ class SurfaceSlope:
         if domain.sides and whole.any():
             # On the two shores of a strait, the normals are opposed.
             first = domain.sides[0].shoreward
-            shoreward = sum(np.sign(s.shoreward @ first) * s.shoreward for s in domain.sides)
+            turned = [np.sign(s.shoreward @ first) * s.shoreward for s in domain.sides]
+            shoreward = np.sum(turned, axis=0)
             along = alongshore(shoreward / np.linalg.norm(shoreward))
             self.tilt = (whole @ along) * along
             middle = (edges.middle.min(axis=0) + edges.middle.max(axis=0)) / 2

@@ -92,7 +92,8 @@ class TideEdges:
             and np.array_equal(first.columns["level"], other.columns["level"])
             for other in others
         )
-        return not same or sum(marked.masks[n].sum() for n in recorded) < marked.is_open.sum()
+        covered = sum(marked.masks[name].sum() for name in recorded)
+        return not same or bool(covered < marked.is_open.sum())
 
     def _crossed(self) -> Mask:
         """The edges that a tidal current may cross: all but those that face a straight coast.

@@ -85,7 +85,8 @@ def _of_one_buoy(table: Table) -> Table:
     if is_few and "buoy" not in found:  # one buoy on its mooring moves by less than this
         places = np.column_stack([table.numbers(c, flags=False, metres=False) for c in columns])
         span = np.nanmax(places, axis=0) - np.nanmin(places, axis=0)
-        is_few = span.max() > (0.01 if table.names[columns[0]][0] in "lL" else 1000)  # lon, lat
+        is_in_degrees = table.names[columns[0]][0] in "lL"
+        is_few = bool(span.max() > (0.01 if is_in_degrees else 1000))
     if is_few:
         raise InputError(
             f"{table.path} holds {len(set(keys))} buoys, by {table.names[columns[0]]!r}, and a "

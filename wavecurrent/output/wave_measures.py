@@ -62,7 +62,7 @@ class WaveMeasures:
         weights, grid = self._area / self._area.sum(), self._faces.grid
         places = np.column_stack([grid.centres, np.zeros((len(weights), 2 - grid.dimension))])
         upslope, variance, explained = fit_plane(places, self._fields["bed"], weights)
-        if explained <= max(0.3 * variance, (0.05 * weights @ self._fields["depth"]) ** 2):
+        if explained <= max(0.3 * variance, float(0.05 * weights @ self._fields["depth"]) ** 2):
             return None
         travel = self._energy @ self._heading / self._energy.sum()
         if travel @ upslope > -0.2 * np.hypot(*upslope):

@@ -52,7 +52,7 @@ class Section:
             self._across = np.array([-direction[1], direction[0]])
             self.origin = 0.0
         reach = (grid.nodes - point) @ direction + self.origin
-        limits = reach.min(), reach.max()
+        limits = float(reach.min()), float(reach.max())
         whole = point + np.outer(np.linspace(*limits, SAMPLES) - self.origin, direction)
         self.shore = sea.shoreward(self._bed_at(whole))
         breaking = style.breaking(stored)
@@ -192,7 +192,7 @@ def across_shore(stored: StoredResult, cell: int, broad: bool = False) -> Array:
     """
     grid = stored.grid
     offsets = grid.wrap(grid.centres - grid.centres[cell], -grid.period / 2)
-    radius = np.ptp(grid.nodes, axis=0).max() / 4
+    radius = float(np.ptp(grid.nodes, axis=0).max()) / 4
     if not broad:
         local = max(3 * style.band_width(grid, style.activity(stored)), 5 * grid.sizes[cell] ** 0.5)
         radius = min(radius, local)

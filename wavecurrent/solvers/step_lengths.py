@@ -36,7 +36,7 @@ def next_step(
     miss = now.x - expected
     water = now.water - earlier[-1].water - trend(earlier, now.time, lambda a: a.water)
     miss[system.levels] = water / system.grid.read(system.grid.area)
-    weights = visible.weights(np.min([level.wetness for level in levels], axis=0))
+    weights = visible.weights(np.stack([level.wetness for level in levels]).min(axis=0))
     error = visible.mean_size(miss[system.currents], weights) / strongest / STEP_ERROR
     error = 2 / 11 * max(error, tracers.error(miss, now) / TRACER_ERROR)
     factor = np.clip(0.9 / max(error, 1e-30) ** (1 / 3), 0.3, 2)
