@@ -79,6 +79,11 @@ def test_an_impossible_value_is_refused_but_a_turn_through_north_is_not(saved):
         ("time (AEST)", "2024-07-10 18:00", 8),
         ("Date/Time (UTC-03:00)", "2024-07-10 08:00", 11),
         ("time", "2024-07-10 08:00 CEST", 6),
+        ("datetime,tz_cd", "45483.25,EDT", 10),  # a spreadsheet's day number
+        ("date (UTC+2)", "45483.25", 4),
+        ("hours since 2024-07-10,time zone", "8,CEST", 6),
+        ("hours since 2024-07-10 00:00 +02:00,time zone", "8,CEST", 6),
+        ("unix time,time zone", "1720598400,CEST", 8),
         ("Date/Time (GMT),Tz (s),zone", "10-Jul-2024 08:00:00,5,31", 8),
     ],
 )

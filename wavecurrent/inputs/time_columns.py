@@ -29,6 +29,8 @@ _NAMES = {
 _ZONES = ("tz cd", "time zone", "timezone", "tzone", "utc offset", "gmt offset")
 _MAYBE_ZONES = ("tz", "zone")  # which may be a wave period, or a zone of UTM
 _LOCAL = re.compile(r"\b(local|lst|ldt|[a-z]{1,3}[sd]t|[cemw]et|mes?z|hkt|sgt)\b")
+_UNIX = re.compile("(?i)unix|epoch|posix")
+_OWN_ZONE = re.compile(r"(?i)since.*:\d\d(\.\d+)? ?(z|utc|gmt|[+-]\d)")  # of a count's origin
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.A)
 _SPREADSHEET_DAYS = (20_000, 80_000)  # the years 1954 to 2119
 
@@ -67,7 +69,11 @@ def read_times(table: Table) -> tuple[Times, set[int], list[str]]:
         if "" in texts:
             raise InputError(f"{table.where(texts.index(''))}: the time is missing; add it")
         if len(columns) == 1 and (counted := _counted(table, columns[0], header, texts)):
-            return counted[0], used, counted[1]
+            times, notes = counted
+            if times.dtype.kind != "M" or _UNIX.search(header) or _OWN_ZONE.search(header):
+                return times, used, notes
+            times, used, more = _by_stated_zone(table, times, used)
+            return times, used, notes + more
     return _in_utc(table, texts, header, used)
 
 
@@ -80,29 +86,44 @@ def _in_utc(
     dates = parse_dates(bare, table.where, header)
     if re.search(r":\d\d(\.\d+)? ?(z|[+-]\d+(:\d\d)?)$", texts[0].lower()):
         return dates, used, []
-    column = _zone_column(table)
+    if not any(ends):
+        return _by_stated_zone(table, dates, used)
+    zones = [end[2] if end else "" for end in ends]
+    if to_universal(dates, zones) is None:
+        parse_dates(texts, table.where, header)  # which refuses a date with an unknown zone
+    moved, notes = _moved(table, dates, zones, "the zone of its dates")
+    return moved, used, notes
+
+
+def _by_stated_zone(
+    table: Table, dates: Times, used: set[int]
+) -> tuple[Times, set[int], list[str]]:
+    """The dates of the columns `used`, moved by a column of zones or else by their header's."""
+    if (column := _zone_column(table)) is not None:
+        name, zones = table.names[column], [row[column] for row in table.rows]
+        if "offset" in name.lower():
+            zones = [f"+{zone}" if zone[:1].isdigit() else zone for zone in zones]
+        moved, notes = _moved(table, dates, zones, f"the zone in {name!r}", name == "tz_cd")
+        return moved, used | {column}, notes
     named = " ".join(table.names[c] for c in sorted(used) if table.names)
     offset = re.search(r"(?:utc|gmt) ?[+-]\d\d?(?::?\d\d|\.\d+)?", named.lower())
     word = offset or REGION.search(named.replace("Date/Time", "")) or _LOCAL.search(plain(named))
-    if any(ends):
-        zones, what = [end[2] if end else "" for end in ends], "the zone of its dates"
-    elif column is not None:
-        zones, what = [row[column] for row in table.rows], f"the zone in {table.names[column]!r}"
-        is_offset = "offset" in table.names[column].lower()
-        zones = [f"+{zone}" if is_offset and zone[:1].isdigit() else zone for zone in zones]
-        used = used | {column}
-    elif word:
-        zones, what = [word[0]] * len(texts), f"the zone of {named!r}"
-    else:
+    if not word:
         return dates, used, []
-    moved = to_universal(dates, zones, column is not None and table.names[column] == "tz_cd")
+    moved, notes = _moved(table, dates, [word[0]] * len(dates), f"the zone of {named!r}")
+    return moved, used, [] if offset and (moved != dates).any() else notes
+
+
+def _moved(
+    table: Table, dates: Times, zones: list[str], what: str, is_american: bool = False
+) -> tuple[Times, list[str]]:
+    moved = to_universal(dates, zones, is_american)
     if moved is None:
-        parse_dates(texts, table.where, header)  # which refuses a date with an unknown zone
         note = f"{what} is not clear, and they are read as if it were UTC; state one like UTC-6"
-        return dates, used, [f"{table.path}: its times are not moved, since {note}"]
+        return dates, [f"{table.path}: its times are not moved, since {note}"]
     hours = (dates - moved)[0] / np.timedelta64(1, "h")
     note = f"{table.path}: its times are moved to UTC by {what}, which is UTC{hours:+g} at first"
-    return moved, used, [note] if (moved != dates).any() and not offset else []
+    return moved, [note] if (moved != dates).any() else []
 
 
 def _zone_column(table: Table) -> int | None:
@@ -153,7 +174,7 @@ def _counted(
         return _from_clocks(table, texts), [f"{table.path}: its times count from 0:00"]
     name, *origin = re.split(r"(?i)(?<![a-z])since[ _]", header, maxsplit=1)
     factor = stated_factor(name, "s")
-    unix = re.search("unix|epoch|posix", header.lower())
+    unix = _UNIX.search(header)
     compact = is_compact(texts[0]) and not factor and not unix and not origin
     if compact or not re.fullmatch(r"[+\-−]?[\d,'’\s]*\.?[\d,]*([eEdD][+-]?\d+)?", texts[0]):
         return None
