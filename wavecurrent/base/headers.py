@@ -8,7 +8,8 @@ from wavecurrent.base.units import plain
 # After a quantity's name, these make a header that of a flag, a part, an extreme or an error.
 OTHER_QUANTITY = frozenset(
     "qc qa flag flags quality error err std stdev stddev sd sigma uncertainty unc accuracy max "
-    "maximum minimum gust swell sw windsea partition bin zone bft beaufort".split()
+    "maximum minimum gust swell sw sw1 sw2 ww windsea ig infragravity partition bin zone bft "
+    "beaufort spr spread spreading width residual residuals".split()
 )
 _QUALITY = re.compile(r"\b(qc|qa|qf|flags?|quality|qualifiers?)\b|^\d+ \d+ cd$")
 
@@ -19,7 +20,7 @@ def stated_sign(text: str) -> str | None:
     It is "either" for a depth that does not say, and None if the text says nothing.
     """
     words = set(plain(text).split())
-    down = bool(words & {"down", "downward", "downwards", "below"})
+    down = bool(words & {"down", "downward", "downwards", "below", "bsl", "bmsl"})
     if down != bool(words & {"up", "upward", "upwards", "above"}):
         return "down" if down != ("negative" in words) else "up"
     return "either" if down or words & {"depth", "depths"} else None

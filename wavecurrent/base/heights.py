@@ -3,7 +3,15 @@
 import re
 
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.units import BRACKETS, DATUM, RATIO, plain, stated_factor, unit_factor
+from wavecurrent.base.units import (
+    BRACKETS,
+    DATUM,
+    RATIO,
+    is_length,
+    plain,
+    stated_factor,
+    unit_factor,
+)
 
 _SCALED = re.compile(r"(?<![\w.-])(10+|0\.0*1|1/10+|1e-?\d)(?![\w.])|[*x×] ?10")
 # Words that may stand in brackets and are no unit. So may any word with a digit, such as UTM31.
@@ -15,7 +23,7 @@ _REMARKS = frozenset(
     "longshore along offshore onshore seaward landward utm rd new wgs etrs nad ed gda mga bng osgb "
     "lambert epsg zone frf model survey surveyed measured observed predicted verified preliminary "
     "corrected raw smoothed filtered interpolated lidar multibeam gps rtk significant sig rms hs "
-    "lat hat hmo peak total tide none unknown unitless dimensionless".split()
+    "ve lat hat hmo peak total tide none unknown unitless dimensionless".split()
 )
 
 
@@ -44,6 +52,14 @@ def header_metres(header: str, source: object) -> float:
         if factor is None or stated_factor(f"[{text}]", "m"):
             stated_metres(text, source, header)
     return factor or 1.0
+
+
+def unit_in(label: str) -> str:
+    """The unit of height in a label such as `Elevation in feet`. A `3 ft grid` names none."""
+    words = DATUM.sub("datum", plain(label))
+    words = re.sub(r"\b\d+ (?:us |survey )*[a-z]+|\b(?:in|km|mi|miles?|kilomet\w+)\b", "", words)
+    units = re.findall(r"(?:us )?(?:survey )?\S+(?: us)?", words)
+    return next((unit for unit in units if is_length(unit)), "")
 
 
 def si_factor(header: str, unit: str, source: object) -> float:

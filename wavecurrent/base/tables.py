@@ -16,8 +16,9 @@ from wavecurrent.base.errors import InputError
 from wavecurrent.base.flags import is_flag
 from wavecurrent.base.headers import OTHER_QUANTITY
 from wavecurrent.base.heights import header_metres
+from wavecurrent.base.remarks import unit_above
 from wavecurrent.base.text import read_text
-from wavecurrent.base.units import is_length, plain, stated_factor
+from wavecurrent.base.units import DATUM, is_convertible, is_length, plain, stated_factor
 
 MAX_MEGABYTES = 64
 
@@ -48,8 +49,10 @@ _FIRST_NAMES = {"time", "date", "datetime", "t", "year", "yy", "yyyy", "z", "dep
 _UNIT_WORDS = set(  # of a row of units, besides the lengths
     "s sec min h hr hours day days yr mo dy mn utc gmt deg degt degr degrees rad m2 m3 cfs knots "
     "kn kt mph pa hpa kpa mb mbar dbar w degc degf c f k psu ppt ppm g mg μg kg l ml "
-    "percent".split()
+    "percent degree degreet true north east celsius est edt cst cdt mst mdt pst pdt cet cest "
+    "ts rn volts".split()
 )
+_LOGGED = {"avg", "smp"}  # in the row of a Campbell logger that says how each column was sampled
 
 
 @dataclass(frozen=True, repr=False)
@@ -61,6 +64,7 @@ class Table:
     rows: list[list[str]]
     lines: list[int]  # of each row in the file, from 1
     separator: str
+    remarks: tuple[str, ...] = ()  # the titles and comments above the rows
 
     def find(self, *aliases: str) -> int | None:
         """The column with one of these names, whatever its case, unit or trailing words.
@@ -85,6 +89,28 @@ class Table:
                 if found:
                     return found[0]
         return None
+
+    def with_unit(self, column: int, unit: str, of_plan: bool = False) -> tuple[str, list[str]]:
+        """A column's header, with any unit of this kind that the file gives elsewhere; and notes.
+
+        That is in a column of units, or above the table. `of_plan` says that it is x or y.
+        """
+        header = self.names[column] if self.names else ""
+        if not is_convertible(unit) or stated_factor(header, unit) is not None:
+            return header, []
+        text, place = unit_above(self.remarks, unit, of_plan), "above the table"
+        for other, name in enumerate(self.names):
+            if plain(name) in ("unit", "units") and not of_plan:
+                given = sorted({row[other] for row in self.rows} - {""})
+                if len({stated_factor(f"[{cell}]", unit) for cell in given}) > 1:
+                    raise InputError(f"{self.path} mixes the units {given!s:.80}; keep to one")
+                if given and stated_factor(f"[{given[0]}]", unit):
+                    text, place = given[0], f"in {name!r}"
+        if not text:
+            return header, []
+        note = f"{self.path}: {header or f'column {column + 1}'} is in {text!r:.40}, as it says"
+        is_si = stated_factor(f"[{text}]", unit) == 1
+        return f"{header} [{text}]", [] if is_si else [f"{note} {place}"]
 
     def where(self, row: int | np.integer) -> str:
         """The file and line of a row, for a message."""
@@ -178,7 +204,9 @@ def parse_table(path: Path, text: str) -> Table:
         if row and row[0].lower().rstrip(":") in _TOTALS:
             raise InputError(f"{path}, line {n}: {row[0]!r} sums up other rows; remove the line")
         row += [""] * (width - len(row))
-    return Table(path, names, list(rows.values()), list(rows), separator)
+    above = sorted(item for item in (lines | comments).items() if item[0] < first)[:_SAMPLE]
+    said = tuple(line[:300] for _, line in above)
+    return Table(path, names, list(rows.values()), list(rows), separator, said)
 
 
 def _words(name: str) -> list[str]:
@@ -186,8 +214,9 @@ def _words(name: str) -> list[str]:
 
 
 def _other_words(cells: list[str]) -> set[str]:
-    """Those that are not units of length."""
-    return {word for cell in cells for word in _words(cell) if not is_length(word)}
+    """Those that are neither units of length nor datums."""
+    words = (word for cell in cells for word in DATUM.sub("", plain(cell)).split())
+    return {word for word in words if not is_length(word)}
 
 
 def _plain_numbers(cells: list[str]) -> Array | None:
@@ -271,6 +300,8 @@ def _header(
         if _has_number(row):
             if n in rows and len(row) == width and not any(len(c.split()) > 1 for c in row):
                 first = n  # data with a flaw, which must not pass for a title
+        elif row and not row[0] and _LOGGED & _other_words(row):
+            continue
         elif row and _other_words(row) <= _UNIT_WORDS and not units:
             units = row
         elif (

@@ -6,7 +6,7 @@ import unicodedata
 
 from wavecurrent.base.errors import InputError
 
-_METRE, _FOOT = "(?:m|meters?|metres?|mètres?|metros?|metri)", "(?:ft|feet|foot)"
+_METRE, _FOOT = "(?:m|meters?|metres?|mètres?|metros?|metri)", "(?:ft|feet|foot|pies|pieds|piedi)"
 _SECOND, _HOUR = "(?:s|secs?|seconds?)", "(?:h|hrs?|hours?)"
 _PER = " (?:per )?"
 
@@ -20,7 +20,7 @@ _UNITS: dict[str, dict[str, float]] = {
     "s": {_SECOND: 1.0, "ms|milliseconds?": 1e-3, "mins?|minutes?": 60, _HOUR: 3600}
     | {"d|days?": 86400},
     "Hz": {"hz|s 1|1 s": 1},
-    "deg": {"deg[rtn]?|degrees?": 1, "rad|radians?": 180 / math.pi},
+    "deg": {"deg[rtn]?|degree[st]?": 1, "rad|radians?": 180 / math.pi},
     "m/s": {f"{_METRE}{_PER}{_SECOND}|ms|mps": 1, f"cm{_PER}{_SECOND}": 0.01}
     | {f"km{_PER}{_HOUR}|kmh|kph|kmph": 1 / 3.6, "kn|kts?|knots?": 1852 / 3600}
     | {f"mph|mi(?:les)?{_PER}{_HOUR}": 0.44704, f"{_FOOT}{_PER}{_SECOND}|fps": 0.3048}
@@ -29,9 +29,10 @@ _UNITS: dict[str, dict[str, float]] = {
     "m3/s": {f"(?:m ?3|cubic {_METRE}){_PER}{_SECOND}|m3s|m3ps|cms|cumecs?": 1.0}
     | {f"(?:ft ?3|cubic feet){_PER}{_SECOND}|ft3s|cfs|cusecs?": 0.3048**3}
     | {f"(?:l|litres|liters){_PER}{_SECOND}|lps": 1e-3, f"m ?3{_PER}{_HOUR}|m3h": 1 / 3600}
-    | {f"m ?3{_PER}(?:d|day)|m3d": 1 / 86400, f"ml{_PER}(?:d|day)": 1 / 86.4},
+    | {f"m ?3{_PER}(?:d|day)|m3d": 1 / 86400, f"ml{_PER}(?:d|day)": 1 / 86.4}
+    | {"kcfs": 1e3 * 0.3048**3},
     "Pa": {"pa|pascals?|n m ?2|nm ?2": 1, "dynes? cm ?2|dyn cm ?2": 0.1}
-    | {"hpa|mbar|mb|millibars?": 100, "kpa": 1e3},
+    | {"hpa|mbar|mb|millibars?": 100, "kpa": 1e3, "inhg|in hg": 3386.389, "mmhg|mm hg": 133.3224},
     "W/m2": {"w m ?2|wm ?2|watts? (?:m|meter|metre) ?2": 1},
     "degC": {"(?:deg(?:rees?)? ?)?(?:c|celsius)": 1},
     "g/kg": {"g kg|psu|ppt|pss|per mille|1e 3|0 001": 1},
@@ -41,9 +42,14 @@ _DATUMS = (
     r"navd ?(?:19)?(?:88)?|ngvd ?(?:19)?(?:29)?|igld ?\d*|cgvd ?\d*|egm ?\d+|dvr ?90|ign ?69"
     r"|nzvd ?\d*|l?msl|mllw|mlws?|mhh?w|mhws|mtl|mwl|swl|nap|taw|nhn|nn|ngf|ahd|odn?|[ab]od|a?cd"
 )
-DATUM = re.compile(rf"\b(?:{_DATUMS})\b")  # of heights, in the words of `plain`
-_JOINED = re.compile(rf"\b(m|cm|mm|ft)(?!sl|llw|tl|wl)({_DATUMS})\b")  # as in mAHD
-RATIO = re.compile(r"(/|\bper\b) ?(s|sec|h|hr|d|day|yr|a|m)\b|\b(s|h|d|yr|m)\^?-[1-3]\b")
+# Of heights, in the words of `plain`. Alone, lat is a latitude.
+DATUM = re.compile(
+    rf"\b(?:{_DATUMS}|chart datum|[ab]m?sl|(?:(?<=m )|(?<=ft )|(?<=below )|(?<=above ))[lh]at)\b"
+)
+_JOINED = re.compile(rf"\b(m|cm|mm|ft)(?!sl|llw|tl|wl)({_DATUMS}|lat|[ab]m?sl)\b")  # as in mAHD
+_MULTIPLE = re.compile(r"\s*(?:in |[x×] ?)?(10+|0\.0*1)(?:'?s)? (?:of )?(\D.*)")  # 0.1 m/s
+_UNCLEAR = re.compile(r"\b(bft|beaufort|mgd|gpm|gpd|afd|taf)\b")  # a scale, or of several sizes
+RATIO = re.compile(r"(/|\bper\b) ?(s|sec|h|hr|d|day|yr|a|m)\b|\b(s|h|d|yr|[cdkm]?m)\^?-[1-3]\b")
 BRACKETS = re.compile(r"[(\[]([^)\]]*)[)\]]?")
 ANY_UNIT = re.compile(
     r"(?: in)? (?:{})(?: 1)?$".format("|".join(u for units in _UNITS.values() for u in units))
@@ -97,15 +103,24 @@ def unit_factor(header: str, unit: str, source: object) -> float:
     """The same, or 1 if the header names no unit. An unknown unit is refused."""
     factor = stated_factor(header, unit)
     if factor is not None:
-        return factor
-    for text in BRACKETS.findall(header):
+        return factor * _multiple(header, unit)
+    is_unclear = _UNCLEAR.search(plain(header))
+    for text in [""] if is_unclear else BRACKETS.findall(header):
         remark = re.fullmatch(
             r"[\sA-Z\d+-]*|(?i:peak|mean|true|(coming )?from.*|(going )?to.*|nautical|cartesian)",
             text,
         )
-        if not remark:
+        if is_unclear or not remark:
             raise InputError(
                 f"{source}: the unit of {header!r} is not known; give it in {unit}, and say so "
                 "in the header"
             )
+    return 1.0
+
+
+def _multiple(header: str, unit: str) -> float:
+    """The number before a unit in brackets, as in `(1000 cfs)` and `(10s deg)`."""
+    for match in map(_MULTIPLE.fullmatch, BRACKETS.findall(header)):
+        if match and unit != "g/kg" and is_unit(plain(match[2]), unit):
+            return float(match[1])
     return 1.0

@@ -26,6 +26,13 @@ def stated_convention(header: str) -> str | None:
     return "nautical" if re.search(r"\b(from|naut(ical)?)\b", text) else None
 
 
+def note_magnetic(header: str, source: object) -> list[str]:
+    """A note on a direction whose header says that it is from magnetic north."""
+    if not re.search(r"\b(mag|magnetic)\b", plain(header)):
+        return []
+    return [f"{source}: {header!r} is read as if from true north; add the compass's declination"]
+
+
 def check_convention(given: str | None) -> None:
     if given not in (None, "nautical", "cartesian"):
         raise InputError(f'convention must be "nautical" or "cartesian", not {given!r}', _KEY)

@@ -1,6 +1,7 @@
 """The quantities in wave and series files: their names, their units and their possible values."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
@@ -8,7 +9,8 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.units import plain
+from wavecurrent.base.units import BRACKETS, plain
+from wavecurrent.inputs.directions import note_magnetic
 
 
 class Quantity(NamedTuple):
@@ -25,17 +27,18 @@ _PEAK = "at variance spectral density maximum"
 
 # The names are SWAN's (short, long and NetCDF), CF's, and those of buoys and hindcasts.
 SEA_STATE = {
-    "hrms": Quantity("hrms, h rms, rms wave height", "m", 0, 30),
+    "hrms": Quantity("hrms, h rms, rms wave height, wave height rms", "m", 0, 30),
     "hs": Quantity(
-        f"{_CF} significant height, hs, hsig, hsign, hm0, hmo, h s, h m0, swh, vhm0, wvht, "
+        f"{_CF} significant height, hs, hsig, hsign, hm0, hmo, h s, h m0, wvht, swh, vhm0, "
         "significant wave height, significant height, sig wave height, wave height significant, "
-        "hwave",
+        "hwave, wave hs, wssh, wave height",
         "m", 0, 40,
     ),
     "tp": Quantity(
         f"{_CF} period {_PEAK}, tps, tpsmoo, relative peak period smooth, tp, tpeak, t p, rtp, "
         "rtpeak, relative peak period, peak period, peak wave period, wave peak period, "
-        "period peak, dominant wave period, dpd, pp1d, vtpk, pwave top, period, wave period",
+        "period peak, dominant wave period, dpd, pp1d, vtpk, pwave top, wave tp, wppe, period, "
+        "wave period",
         "s", 0, 90,
     ),
     "fp": Quantity(
@@ -49,31 +52,33 @@ SEA_STATE = {
     "tm01": Quantity(f"{_MOMENT} first frequency moment, tm01, t01, tm1, rtm01, mp1", "s", 0, 90),
     "tm02": Quantity(
         f"{_MOMENT} second frequency moment, {_CF} zero upcrossing period, tm02, t02, tm2, vtm02, "
-        "tz, zero crossing period, apd, mp2",
+        "tz, zero crossing period, apd, mp2, wave tz",
         "s", 0, 90,
     ),
     "mean_period": Quantity(
         f"{_CF} mean period, mean period, mean wave period, period mean, wave period mean, tm, "
         "tmean, average period, average absolute wave period, average relative wave period, "
-        "per, rper, ta",
+        "per, rper, ta, wave ta",
         "s", 0, 90,
     ),
     "direction": Quantity(
         f"{_CF} from direction, {_CF} to direction, coming from, mean wave direction, "
         "average wave direction, mean direction, mean dir, direction mean, dir mean, theta0, mwd, "
-        "mdir, dirm, vmdr, dm, dwave, wave direction, wave dir, dir, direction, going to",
+        "mdir, dirm, vmdr, dm, dwave, mean true dir, wave direction, wave dir, dir, direction, "
+        "going to",
         "deg", -360, 720,
     ),
     "transport_direction": Quantity("tdir, direction of the energy transport", "deg", -360, 720),
     "peak_direction": Quantity(
         f"{_CF} from direction {_PEAK}, pkdir, pdir, thetap, dp, dpm, vped, peak direction, "
         "peak dir, peak wave direction, direction peak, dir peak, dirp, dir tp, dwavep, "
-        "direction of the peak of the spectrum",
+        "direction of the peak of the spectrum, dominant wave direction, wave dp, wpdi",
         "deg", -360, 720,
     ),
     "spread": Quantity(
         f"{_CF} directional spread, mean directional spread, directional spread, dspr, spread, "
-        "spr, directional spreading, dir spread, direction spread, spreading",
+        "spr, directional spreading, dir spread, direction spread, spreading, dir spr, "
+        "mean direction spread, wave direction spread, mean spread, wave spread",
         "deg", 0, 90,
     ),
 }  # fmt: skip
@@ -110,8 +115,18 @@ _NEEDED = {  # the choices, the best first; SWAN's keyword; the names for a tabl
 
 
 def of_waves(names: Sequence[str]) -> list[str]:
-    """The names, with a blank for each that is of the wind or the current, such as dir_wind."""
-    return ["" if {"wind", "current"} & set(plain(name).split()) else name for name in names]
+    """The names, with a blank for each that is of the wind or the current.
+
+    Such are dir_wind, and a bare direction that follows a bare speed.
+    """
+    bare = [plain(BRACKETS.sub("", name)) for name in names]
+    return [
+        ""
+        if {"wind", "current"} & set(plain(name).split())
+        or (before == "speed" and own in ("dir", "direction"))
+        else name
+        for name, own, before in zip(names, bare, ["", *bare], strict=False)
+    ]
 
 
 def choose_sea_state(
@@ -147,8 +162,11 @@ def to_peak_period(key: str, values: Array) -> Array:
 def derivations(
     period: str, direction: str, labels: Mapping[str, str], source: object
 ) -> list[str]:
-    """Notes on what stands in for a peak period or a mean direction that the file lacks."""
-    notes = []
+    """Notes on what stands in for a quantity that the file lacks, or does not name in full."""
+    notes = note_magnetic(labels[direction], source)
+    height = "" if "hrms" in labels else plain(labels.get("hs", ""))
+    if height.startswith("wave height") and not re.search(r"sig|\bh[sm]", height):
+        notes.append(f"{source}: {labels['hs']!r} is read as Hs; if it is Hrms, name it hrms")
     if period in PERIOD_RATIOS:
         taken = ", taken to be Tm01," if period == "mean_period" else ""
         notes.append(

@@ -1,5 +1,6 @@
 """From the rows of a file to a series: flags, gaps, order and repeats."""
 
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
@@ -10,11 +11,13 @@ from wavecurrent.base.errors import InputError
 from wavecurrent.base.flags import NINES, is_flag, negative_nines, question_flags
 from wavecurrent.base.heights import si_factor
 from wavecurrent.base.tables import Table
+from wavecurrent.base.units import stated_factor
 from wavecurrent.inputs.quantities import Quantity
 from wavecurrent.inputs.series import Series, interpolate
 from wavecurrent.inputs.time_columns import read_times
 from wavecurrent.inputs.times import Times, seconds_since, spell
 
+_ODD = (*NINES, 9.99, 9.999, 888, 8888)
 _LONG_GAP = 10  # times the usual step
 
 
@@ -33,14 +36,16 @@ def header_of(table: Table) -> str:
     return ", ".join(table.names)[:200]
 
 
-def read_column(table: Table, column: int, quantity: Quantity) -> Array:
-    """A column in SI units, with NaN where a value is missing. An impossible one is refused."""
-    header = table.names[column] if table.names else ""
+def read_column(table: Table, column: int, quantity: Quantity, notes: list[str]) -> Array:
+    """A column in SI units, with NaN where a value is missing. An impossible one is refused.
+
+    Adds to `notes`.
+    """
+    header, told = table.with_unit(column, quantity.unit)
+    factor = si_factor(header, quantity.unit, table.path)
     written = table.numbers(column, flags=quantity.unit != "m3/s", metres=False)
-    if quantity.unit == "m3/s":  # a river may well carry 9999, but not -999
-        written[is_flag(written) & (written < 0)] = np.nan
-    written[negative_nines(written)] = np.nan
-    values = written * si_factor(header, quantity.unit, table.path)
+    written[_flags(written, quantity, factor)] = np.nan
+    values = written * factor
     least, most = _range(values[~np.isin(np.abs(written), NINES)], quantity)
     impossible = ((values < least) | (values > most)) & ~_turning_on(values, quantity)
     flagged = impossible & np.isin(np.abs(written), (9, *NINES))
@@ -50,7 +55,26 @@ def read_column(table: Table, column: int, quantity: Quantity) -> Array:
             f"{least:.4g} to {most:.4g} {quantity.unit}; correct it, state its unit "
             "in the header, or leave the cell empty"
         )
+    notes += told + question_flags(table.path, {header or "a value": written[~flagged]})
+    if quantity.unit in ("m/s", "m3/s") and not stated_factor(header, quantity.unit):
+        if re.search(r"[(\[][A-Z]+[)\]]", header):
+            notes.append(f"{table.path}: {header!r} has no known unit, so it is in {quantity.unit}")
     return np.where(flagged, np.nan, values)
+
+
+def _flags(written: Array, quantity: Quantity, factor: float) -> Mask:
+    """The values that the quantity could have, but that the rest of their column shows as flags."""
+    found = negative_nines(written) & (factor > 0.1)  # -99 cm is an ordinary level
+    if quantity.unit == "m3/s":  # a river may well carry 9999, but not -999
+        return found | (is_flag(written) & (written < 0))
+    odd = np.isin(written, (-1, -9)) if quantity.unit == "deg" else np.isin(np.abs(written), _ODD)
+    others = written[~(odd | found | np.isnan(written))]
+    if len(others) < 2:
+        return found
+    if quantity.unit != "deg":
+        return found | (odd & (np.abs(written) > 10 * np.abs(others).max()))
+    is_far = others.min() >= 0 and np.abs((others + 180) % 360 - 180).min() > 45  # from north
+    return found | (odd & is_far)
 
 
 def _range(values: Array, quantity: Quantity) -> tuple[float, float]:
@@ -82,7 +106,7 @@ def tidy_series(
 
     `place(i)` says where in the file the i-th record is.
     """
-    notes = notes + question_flags(path, columns)
+    notes = list(notes)
     rows = np.argsort(times, kind="stable")
     if (times[1:] < times[:-1]).any():
         late = int((times[1:] < times[:-1]).argmax()) + 1

@@ -6,12 +6,13 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.headers import note_taken
+from wavecurrent.base.headers import note_taken, stated_sign
 from wavecurrent.base.heights import note_datum
+from wavecurrent.base.remarks import lines_on
 from wavecurrent.base.tables import Table
 from wavecurrent.base.units import plain
 from wavecurrent.inputs.columns import find_columns
-from wavecurrent.inputs.directions import stated_convention, to_nautical
+from wavecurrent.inputs.directions import note_magnetic, stated_convention, to_nautical
 from wavecurrent.inputs.quantities import Quantity
 from wavecurrent.inputs.records import header_of, on_line, read_column, tidy_series, timed_rows
 from wavecurrent.inputs.scalar_files import ATMOSPHERE
@@ -21,7 +22,8 @@ from wavecurrent.inputs.swan_table import read_any_table
 _LEVEL = Quantity(
     "level, water level, waterlevel, sea level, sealevel, eta, zeta, wl, watlev, ssh, zos, "
     "sea surface height, surface elevation, water surface elevation, wse, elevation, elev, "
-    "tide level, tide height, tide, stage, gage height, verified, height, z, h, zs",
+    "tide level, tide height, tide, stage, gage height, verified, height, z, h, zs, "
+    "observed, prediction",
     "m", -500, 5000, reach=40,
 )  # fmt: skip
 _DISCHARGE = Quantity(
@@ -30,7 +32,8 @@ _DISCHARGE = Quantity(
 )  # fmt: skip
 WIND = {
     "speed": Quantity(
-        "wind speed, windspeed, wspd, wind velocity, ws, wsp, speed, spd, ff", "m/s", 0, 95
+        "wind speed, windspeed, wspd, wind spd, wind velocity, ws, wsp, speed, spd, ff",
+        "m/s", 0, 95,
     ),
     "direction": Quantity(
         "coming from, wind from direction, wind direction, winddirection, wind dir, winddir, wdir, "
@@ -78,7 +81,7 @@ def read_atmosphere_series(path: str | Path) -> Series:
             f"{path} needs a header that names pressure, heat_flux or freshwater_flux; its header "
             f"is {header_of(table) or 'missing'}"
         )
-    columns = {key: read_column(table, column, ATMOSPHERE[key]) for key, column in found.items()}
+    columns = {key: read_column(table, at, ATMOSPHERE[key], notes) for key, at in found.items()}
     notes += note_taken(path, {key: names[column] for key, column in found.items()}, names)
     return tidy_series(table.path, times, columns, notes, on_line(table))
 
@@ -104,7 +107,7 @@ def read_wind_series(path: str | Path) -> Series:
             f"stress_y; its header is {header_of(table) or 'missing'}"
         )
     columns = _wind_columns(table, names, found, pairs, notes) if pairs else {}
-    columns |= {key: read_column(table, found[key], WIND[key]) for key in pressure}
+    columns |= {key: read_column(table, found[key], WIND[key], notes) for key in pressure}
     taken = [*(pairs[0] if pairs else ()), *pressure]
     notes += note_taken(path, {key: names[found[key]] for key in taken}, names)
     return tidy_series(table.path, times, columns, notes, on_line(table))
@@ -124,7 +127,7 @@ def _wind_columns(
 ) -> dict[str, Array]:
     """From the first of the `pairs` of quantities that the table has. Adds to `notes`."""
     path = table.path
-    first, second = (read_column(table, found[key], WIND[key]) for key in pairs[0])
+    first, second = (read_column(table, found[key], WIND[key], notes) for key in pairs[0])
     headers = [names[found[key]] for key in pairs[0]]
     if len(pairs) > 1:
         notes.append(f"{path} gives the wind twice; {headers[0]!r} and {headers[1]!r} are read")
@@ -134,6 +137,7 @@ def _wind_columns(
         coming_from = np.degrees(np.arctan2(-first, -second)) % 360
         columns = {"speed": np.hypot(first, second), "coming_from": coming_from}
     else:
+        notes += note_magnetic(headers[1], path)
         convention = stated_convention(headers[1])
         if convention == "toward":
             raise InputError(
@@ -157,7 +161,6 @@ def _read_one(path: Path, name: str, quantity: Quantity) -> Series:
         if column is None:
             raise InputError(f"{path} has no column named {name}; its header is {header_of(table)}")
         notes += note_taken(path, {name: names[column]}, names)
-        notes += note_datum(path, names[column]) if quantity.unit == "m" else []
     elif len(names) == 2:
         column = 1
     else:
@@ -165,5 +168,10 @@ def _read_one(path: Path, name: str, quantity: Quantity) -> Series:
             f"{path} needs 2 columns (time, {name}), or else a header that names them; it has "
             f"{len(names)}"
         )
-    columns = {name: read_column(table, column, quantity)}
-    return tidy_series(path, times, columns, notes, on_line(table))
+    values = read_column(table, column, quantity, notes)
+    if quantity.unit == "m":
+        notes += note_datum(path, names[column], lines_on(table.remarks, "datum"))
+        if stated_sign(names[column]) == "down":
+            values = -values
+            notes.append(f"{path}: {names[column]!r} points down, so its sign is turned")
+    return tidy_series(path, times, {name: values}, notes, on_line(table))

@@ -12,13 +12,16 @@ _UNITS = re.compile(r"(?m)^[ \t]*[%$](?:[ \t]*\[[^\]\n]*\])+[ \t]*$")
 # The RDB files of the USGS have a row of widths under the header, and name columns by a code.
 _RDB_WIDTHS = re.compile(r"(?m)^\d+[sdn](?:\t\d+[sdn])+$")
 _USGS_CODES = {"00060": "discharge (cfs)", "00065": "gage height (ft)"}
+_USGS_CODES |= {"72279": "tide level (ft NAVD88)"}
+_USGS_GAPS = re.compile(r"(?<=\t)(?:Ice|Eqp|Ssn|Dis|Mnt|Bkw|Rat|\*\*\*)(?=\t)")  # why there is none
 
 
 def read_any_table(path: Path, text: str | None = None) -> Table:
     """A SWAN TABLE written with HEADER, or else a table as people save them."""
     text = read_text(path, MAX_MEGABYTES) if text is None else text
     if not (match := _UNITS.search(text, 0, 100_000)):
-        return _with_usgs_names(parse_table(path, _RDB_WIDTHS.sub("", text, 1)))
+        text, is_rdb = _RDB_WIDTHS.subn("", text, 1)
+        return _with_usgs_names(parse_table(path, _USGS_GAPS.sub("", text) if is_rdb else text))
     above = text[: match.start()].strip().rsplit("\n", 1)[-1].strip()
     names, units = above[1:].split(), re.findall(r"\[[^\]]*\]", match[0])
     if len(names) != len(units):

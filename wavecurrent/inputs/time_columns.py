@@ -7,12 +7,13 @@ import numpy as np
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.flags import lone_flags
+from wavecurrent.base.remarks import zone_above
 from wavecurrent.base.tables import Table
 from wavecurrent.base.units import BRACKETS, plain, stated_factor, unit_factor
 from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.dates import is_compact, parse_dates
 from wavecurrent.inputs.times import Times
-from wavecurrent.inputs.zones import REGION, to_universal
+from wavecurrent.inputs.zones import to_universal, zone_in
 
 _NAMES = {
     "time": "date time, datetime, time, timestamp, time stamp, valid time, tsec, t, elapsed, "
@@ -28,9 +29,9 @@ _NAMES = {
 }
 _ZONES = ("tz cd", "time zone", "timezone", "tzone", "utc offset", "gmt offset")
 _MAYBE_ZONES = ("tz", "zone")  # which may be a wave period, or a zone of UTM
-_LOCAL = re.compile(r"\b(local|lst|ldt|[a-z]{1,3}[sd]t|[cemw]et|mes?z|hkt|sgt)\b")
 _UNIX = re.compile("(?i)unix|epoch|posix")
 _OWN_ZONE = re.compile(r"(?i)since.*:\d\d(\.\d+)? ?(z|utc|gmt|[+-]\d)")  # of a count's origin
+_DATE_AND_TIME = re.compile(r"\d{1,4}[-/.]\w+[-/.]\d+[T ]+\d+:")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?", re.A)
 _SPREADSHEET_DAYS = (20_000, 80_000)  # the years 1954 to 2119
 
@@ -98,20 +99,23 @@ def _in_utc(
 def _by_stated_zone(
     table: Table, dates: Times, used: set[int]
 ) -> tuple[Times, set[int], list[str]]:
-    """The dates of the columns `used`, moved by a column of zones or else by their header's."""
-    if (column := _zone_column(table)) is not None:
+    """The dates of the columns `used`, moved by a zone in their header, a column or a title."""
+    named = " ".join(table.names[c] for c in sorted(used) if table.names)
+    zone, column = zone_in(named), _zone_column(table)
+    if column is not None and not zone.startswith(("utc", "gmt")):
         name, zones = table.names[column], [row[column] for row in table.rows]
         if "offset" in name.lower():
             zones = [f"+{zone}" if zone[:1].isdigit() else zone for zone in zones]
         moved, notes = _moved(table, dates, zones, f"the zone in {name!r}", name == "tz_cd")
         return moved, used | {column}, notes
-    named = " ".join(table.names[c] for c in sorted(used) if table.names)
-    offset = re.search(r"(?:utc|gmt) ?[+-]\d\d?(?::?\d\d|\.\d+)?", named.lower())
-    word = offset or REGION.search(named.replace("Date/Time", "")) or _LOCAL.search(plain(named))
-    if not word:
+    what = f"the zone of {named!r}"
+    if not zone and (above := zone_above(table.remarks)):
+        zone, what = zone_in(above) or above, f"the zone {above!r:.60} above the table"
+    elif not zone:
         return dates, used, []
-    moved, notes = _moved(table, dates, [word[0]] * len(dates), f"the zone of {named!r}")
-    return moved, used, [] if offset and (moved != dates).any() else notes
+    moved, notes = _moved(table, dates, [zone] * len(dates), what)
+    is_plain = re.search(r"(?i)(utc|gmt) ?[+-]", named) and (moved != dates).any()
+    return moved, used, [] if is_plain else notes
 
 
 def _moved(
@@ -129,8 +133,7 @@ def _moved(
 def _zone_column(table: Table) -> int | None:
     for column, name in enumerate(table.names):
         words, cell = plain(BRACKETS.sub(" ", name)), table.rows[0][column]
-        is_zone = _LOCAL.fullmatch(cell.lower()) or re.match(r"(?i)utc|gmt|[+-]\d\d:?[03]0$", cell)
-        if words in _ZONES or (words in _MAYBE_ZONES and (is_zone or REGION.fullmatch(cell))):
+        if words in _ZONES or (words in _MAYBE_ZONES and zone_in(f"({cell})")):
             return column
     return None
 
@@ -142,6 +145,11 @@ def _find(table: Table) -> dict[str, int]:
         if plain(names[column]).split()[:1] == ["mm"]:
             after_hour = plain(names[column - 1]).split()[:1] in (["hh"], ["hr"], ["hour"])
             names[column] = "minute" if after_hour else "month"
+    # Of several whole dates with their times, the one in UTC cannot be mistaken.
+    whole = [c for c, cell in enumerate(table.rows[0]) if _DATE_AND_TIME.match(cell)]
+    universal = [c for c in whole if zone_in(names[c]) in ("utc", "gmt")]
+    if len(whole) > 1 and len(universal) == 1:
+        return {"time": universal[0]}
     found = find_columns(names, _NAMES, table.path)
     if not found and re.match(r"\d{1,4}[-/]\w+[-/]\d", table.rows[0][0]):
         return {"time": 0}  # dates, under any name or none

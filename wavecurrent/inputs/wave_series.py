@@ -142,7 +142,7 @@ def table_series(
     height, period, direction = choose_sea_state(labels, path)
     convention = settle_convention(stated_convention(labels[direction]), convention, path)
     values = {
-        key: read_column(table, found[key], SEA_STATE[key])
+        key: read_column(table, found[key], SEA_STATE[key], more)
         for key in (height, period, direction, "spread")
         if key in found
     }

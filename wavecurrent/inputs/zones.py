@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import numpy as np
 
+from wavecurrent.base.units import plain
 from wavecurrent.inputs.times import Times
 
 # Hours ahead of UTC. CST and IST are left out, since each is the name of several zones.
@@ -20,6 +21,23 @@ HOURS |= {"mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10}
 AMERICAN = {"cst": -6, "ast": -4}  # as the USGS means them
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]|(?=0+$))(\d\d?)(?::?(\d\d)|(\.\d+))?", re.A)
 REGION = re.compile(r"\b[A-Z][A-Za-z]+(?:/[A-Z][A-Za-z_]+){1,2}\b", re.A)
+_STATED_OFFSET = re.compile(r"(?:(?:utc|gmt) ?|\()([+-]) ?(\d\d?(?::?\d\d|\.\d+)?)")
+_LOCAL = re.compile(
+    r"\b(local|lst|ldt|[a-z]{1,3}[sd]t|[cemw]et|mes?z|hkt|sgt|(standard|daylight|summer) time)\b"
+)
+_CAPITALS = re.compile(r"[(\[](?!ISO|[YMDHS]+\b)([A-Z]{3,5})[)\]]")
+
+
+def zone_in(header: str) -> str:
+    """The zone that a header names, known or not, as `to_universal` takes it; or nothing."""
+    text = re.sub(r"[_ ]*(−|–|minus)[_ ]*", "-", re.sub(r"[_ ]*plus[_ ]*", "+", header.lower()))
+    if offset := _STATED_OFFSET.search(text):
+        return f"utc{offset[1]}{offset[2]}"
+    words = plain(header)
+    named = REGION.search(header.replace("Date/Time", "")) or _LOCAL.search(words)
+    if named := named or re.search(r"\b(utc|gmt)\b", words):
+        return named[0]
+    return capitals[1] if (capitals := _CAPITALS.search(header)) else ""
 
 
 def to_universal(dates: Times, zones: Sequence[str], is_american: bool = False) -> Times | None:

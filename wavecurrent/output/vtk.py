@@ -7,6 +7,7 @@ lets each array go from result.nc to the disk one layer at a time.
 from __future__ import annotations
 
 import os
+from base64 import b64encode
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
@@ -92,26 +93,31 @@ def _write_record(path: Path, stored: StoredResult, record: int) -> None:
         f'<Piece NumberOfPoints="{len(grid.nodes) * (layers + 1)}" '
         f'NumberOfCells="{len(grid.cells) * layers}">',
     ]
-    blocks, offset = [], 0
-    for tag, (arrays, count) in groups.items():
-        head.append(f"<{tag}>")
-        for array in arrays:
-            size = count * len(_bytes(array, 0))
-            wide = f' NumberOfComponents="{array.components}"' if array.components > 1 else ""
-            head.append(
-                f'<DataArray Name={quoteattr(array.name)} type="{array.type}"{wide} '
-                f'format="appended" offset="{offset}"/>'
-            )
-            blocks.append((array, count, size))
-            offset += 8 + size
-        head.append(f"</{tag}>")
-    head += ["</Piece>\n</UnstructuredGrid>", '<AppendedData encoding="raw">', "_"]
     with drafted(path) as draft, draft.open("wb") as file:
-        file.write("\n".join(head).encode())
-        for array, count, size in blocks:
-            file.write(size.to_bytes(8, "little"))
-            file.writelines(_bytes(array, layer) for layer in range(count))
-        file.write(b"\n</AppendedData>\n</VTKFile>\n")
+        file.write("\n".join([*head, ""]).encode())
+        for tag, (arrays, count) in groups.items():
+            file.write(f"<{tag}>\n".encode())
+            for array in arrays:
+                file.writelines(_data_array(array, count))
+            file.write(f"</{tag}>\n".encode())
+        file.write(b"</Piece>\n</UnstructuredGrid>\n</VTKFile>\n")
+
+
+def _data_array(array: _Array, count: int) -> Iterator[bytes]:
+    """Its element, a layer at a time.
+
+    It is base64 in place, since meshio fails on appended data under Python 3.13.16.
+    """
+    wide = f' NumberOfComponents="{array.components}"' if array.components > 1 else ""
+    name = quoteattr(array.name)
+    yield f'<DataArray Name={name} type="{array.type}"{wide} format="binary">'.encode()
+    rest = (count * len(_bytes(array, 0))).to_bytes(8, "little")
+    for layer in range(count):
+        data = rest + _bytes(array, layer)
+        whole = len(data) - len(data) % 3  # so that only the end is padded
+        yield b64encode(data[:whole])
+        rest = data[whole:]
+    yield b64encode(rest) + b"</DataArray>\n"
 
 
 def _bytes(array: _Array, layer: int) -> bytes:
