@@ -1,5 +1,6 @@
 """What a file, or the .prj beside it, states of its map and of its heights."""
 
+import re
 import tempfile
 import warnings
 from pathlib import Path
@@ -9,8 +10,12 @@ from pyproj import CRS
 from pyproj.exceptions import ProjError
 
 from wavecurrent.base.errors import InputError
+from wavecurrent.base.headers import surest_sign
 from wavecurrent.base.text import read_text
+from wavecurrent.meshes.crs import is_local
 from wavecurrent.meshes.projection import parse_crs
+
+_PER_METRE = {1: "m", 3.28: "ft", 10: "dm", 100: "cm", 1000: "mm"}
 
 
 class Reference(NamedTuple):
@@ -21,6 +26,10 @@ class Reference(NamedTuple):
     positive: str | None = None
     datum: str = ""
     notes: tuple[str, ...] = ()
+
+    def sign_of(self, said: str | None) -> str | None:
+        """The way of values whose own words have `said` this. A map of heights may hold depths."""
+        return said if said and self.positive == "up" else surest_sign(said, self.positive)
 
 
 def stated_reference(text: Any, path: Path, is_replaced: bool = False) -> Reference:
@@ -39,6 +48,22 @@ def stated_reference(text: Any, path: Path, is_replaced: bool = False) -> Refere
     return Reference(crs)
 
 
+def given_reference(crs: Any) -> Reference:
+    """What the user's `crs` states, which is nothing if it is absent or local."""
+    if crs is None or is_local(crs):
+        return Reference()
+    parse_crs(crs)  # whose message names the key
+    return stated_reference(crs, Path())
+
+
+def titled_reference(code: str, path: Path, in_degrees: bool) -> Reference:
+    """The system whose code stands above a table, if it is of the kind that the numbers are."""
+    found = stated_reference(code, path, is_replaced=True)
+    if found.crs and found.crs.is_geographic == in_degrees:
+        return found._replace(notes=(f"{path} is in {code}, as it says above the table",))
+    return Reference(notes=(f"{path} names {code}, which does not fit its x and y; set crs",))
+
+
 def beside(path: Path, name: str) -> Path | None:
     """The file of this name in the same folder, in any letter case."""
     wanted = path.parent / name.replace("\\", "/")
@@ -51,6 +76,12 @@ def beside(path: Path, name: str) -> Path | None:
         return None
 
 
+def is_named(path: Path, name: str) -> bool:
+    """Whether another file in its folder means this one by `name`, such as `./BED.DEP`."""
+    found = beside(path, name)
+    return bool(found and found.resolve() == path.resolve())
+
+
 def sidecar(path: Path, is_replaced: bool = False) -> Reference:
     """What the .prj file beside a file states, as WKT or in the keywords of ArcInfo."""
     if not (prj := beside(path, f"{path.stem}.prj")):
@@ -61,6 +92,8 @@ def sidecar(path: Path, is_replaced: bool = False) -> Reference:
     keys = dict(words[:2] for line in text.lower().split("\n") if len(words := line.split()) > 1)
     unit = keys.get("zunits", "no")
     found = stated_reference(_from_arcinfo(text) or text, prj, is_replaced)
+    if re.fullmatch(r"\d+\.?\d*", unit):  # how many make a metre
+        unit = _PER_METRE.get(round(float(unit), 2), f"{unit} per m")
     return found._replace(unit="" if unit == "no" else unit)
 
 

@@ -6,6 +6,7 @@ Its files count a cell by the corner that has the highest indices, from 1. Depth
 import re
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from pyproj import CRS
@@ -17,34 +18,37 @@ from wavecurrent.meshes.formats.rows import MAX_MEGABYTES, Rows, is_numbers, num
 from wavecurrent.meshes.formats.strings import named_strings
 from wavecurrent.meshes.formats.structured import check_grid, grid_elements, node_numbers
 from wavecurrent.meshes.projection import LONLAT, parse_crs
-from wavecurrent.meshes.references import beside
+from wavecurrent.meshes.references import beside, is_named
 from wavecurrent.meshes.triangulation import Elements
 
 _NO_VALUES = re.compile(r"(?im)\bETA= *\d+|^[ \t]*\*.*")  # the mark of a row, and comments
 _NAME = re.compile(r"(?m)^.{0,60}?[ \t](?=[A-Za-z] +[A-Za-z]( +\d+){4})")  # of a boundary
 _KEYS = {"grd": "filcco", "dep": "fildep", "bnd": "filbnd", "dry": "fildry", "enc": "filgrd"}
 _KEYS |= {"thd": "filtd"}
+_SETTING = re.compile(r"(?m)^[ \t]*(\w+)[ \t]*=[ \t]*(?:#([^#\n]*)#|(\S+))")
+_STRUCTURES = {"filtd": "thin dams", "fil2dw": "weirs", "fillwl": "weirs", "filbar": "barriers"}
+_STRUCTURES |= {"filcdw": "walls", "filgat": "gates", "filppl": "porous plates"}
 _FLOWS = "CQT"  # kinds of boundary: a current or a discharge
 
 
-def files_with(path: Path) -> tuple[dict[str, Path], bool]:
-    """The files of a model by kind, and whether its depths are on the cells.
+def files_with(path: Path) -> tuple[dict[str, Path], dict[str, str]]:
+    """The files of a model by kind, and the settings of its .mdf by their keys in lower case.
 
     They are those that an .mdf names along with this one, or else those of the same name.
     """
     for mdf in sorted(p for p in path.parent.iterdir() if p.suffix.lower() == ".mdf"):
         try:
-            found = re.findall(r"(?m)^\s*(\w+)\s*=\s*#([^#\n]*)#", read_text(mdf, 1))
+            found = _SETTING.findall(read_text(mdf, 1))
         except InputError:
             continue
-        keys = {key.lower(): text.strip() for key, text in found}
-        if path.name.lower() in (keys.get(key, "").lower() for key in ("filcco", "fildep")):
+        keys = {key.lower(): (text or word).strip() for key, text, word in found}
+        if any(is_named(path, keys.get(key, "")) for key in ("filcco", "fildep")):
             named = {kind: keys[key] for kind, key in _KEYS.items() if keys.get(key)}
             files = {kind: beside(path, name) for kind, name in named.items()}
             for name in (named[kind] for kind in named if not files[kind]):
                 raise InputError(f"{mdf} names {name!r:.80}, which is not there; copy it too")
-            return {k: file for k, file in files.items() if file}, keys.get("dpsopt") == "DP"
-    return {kind: file for kind in _KEYS if (file := beside(path, f"{path.stem}.{kind}"))}, False
+            return {k: file for k, file in files.items() if file}, keys
+    return {kind: file for kind in _KEYS if (file := beside(path, f"{path.stem}.{kind}"))}, {}
 
 
 def read_grid(path: Path) -> tuple[Array, Array, CRS | None]:
@@ -73,26 +77,68 @@ def read_grid(path: Path) -> tuple[Array, Array, CRS | None]:
 
 def read_delft3d(path: Path, kind: str = "grd") -> Elements:
     """The mesh of the model that has this file of this kind, which is "grd" or "dep"."""
-    files, on_cells = files_with(path)
+    files, keys = files_with(path)
     files[kind] = path
     if "grd" not in files:
         raise InputError(f"{path} needs its grid; name that as Filcco in the .mdf file")
     x, y, crs = read_grid(files["grd"])
-    z, notes = np.zeros(x.shape), []
+    z, active = np.full(x.shape, _setting(keys, "depuni")), _active(files, *x.shape)
+    notes = _unused(files["grd"], keys | ({"filtd": files["thd"].name} if "thd" in files else {}))
     if "dep" in files:
+        rule = (keys.get("dpsopt") or keys.get("dryflp", "")).upper()
         z = _depths(files["dep"], *x.shape)
-        z = z[1:-1, 1:-1] if on_cells else z[:-1, :-1]
+        z = z[1:-1, 1:-1] if rule == "DP" else z[:-1, :-1]
         notes.append(f"{files['grd']}: reads the depths in {files['dep']}")
-    if "thd" in files:
-        notes.append(f"{files['thd']}: its thin dams are not walls here; water passes them")
+        active &= _corners(np.isfinite(x)).all(axis=0)
+        if kind == "grd" and (found := _without_gaps(z, active, rule)):
+            z, active, count = found
+            notes.append(
+                f"{files['dep']} has no depth at {count} cells of its grid, which are left out or, "
+                "where Delft3D takes the deepest corner, filled from their other corners"
+            )
     has_sides = "bnd" not in files
-    mesh = grid_elements(x, y, z, _active(files, *x.shape), files["grd"], sides=has_sides)
+    mesh = grid_elements(x, y, z, active, files["grd"], sides=has_sides)
     mesh = replace(mesh, positive="down", crs=crs, notes=tuple(notes), assumed_names=("land",))
     if has_sides:
         return mesh
     listed = Rows(files["bnd"], _NAME.sub("", read_text(files["bnd"], 1)))
     groups = _boundaries(listed, node_numbers(x), mesh.numbers)
     return replace(mesh, **named_strings(groups, files["bnd"], *notes), assumed_names=())
+
+
+def _setting(keys: dict[str, str], key: str) -> float:
+    return number(keys.get(key, "0")) or 0.0
+
+
+def _unused(grid: Path, keys: dict[str, str]) -> list[str]:
+    """Notes on what a model states of its grid that a mesh does not take."""
+    notes = [
+        f"{grid}: its {what} are not walls here; water passes those in {keys[key]!r:.80}"
+        for key, what in _STRUCTURES.items()
+        if keys.get(key)
+    ]
+    if angle := _setting(keys, "grdang"):
+        notes.append(f"{grid}: its .mdf has Grdang = {angle:g}, but directions here are from +y")
+    return notes
+
+
+def _corners(at_nodes: Any) -> Any:
+    return np.stack([at_nodes[:-1, :-1], at_nodes[:-1, 1:], at_nodes[1:, 1:], at_nodes[1:, :-1]])
+
+
+def _without_gaps(z: Array, active: Mask, rule: str) -> tuple[Array, Mask, int] | None:
+    """Depths and active cells with no gap in them, and how many cells had one; None if none had.
+
+    A gap is -999, which Delft3D computes with as high land, by the `rule` in its Dpsopt.
+    """
+    gaps = np.isnan(z)[None] if rule == "DP" else _corners(np.isnan(z))
+    if not (count := int((active & gaps.any(axis=0)).sum())):
+        return None
+    if rule in ("DP", "MEAN", "MIN"):
+        return z, active & ~gaps.any(axis=0), count
+    deepest = np.pad(np.fmax.reduce(_corners(z)), 1, constant_values=np.nan)
+    filled = np.where(np.isnan(z), np.fmin.reduce(_corners(deepest)), z)
+    return filled, active & ~gaps.all(axis=0), count
 
 
 def _depths(path: Path, rows: int, columns: int) -> Array:

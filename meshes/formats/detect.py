@@ -85,15 +85,7 @@ def read_raster(path: Path, variable: str | None, has_crs: bool = False) -> Rast
     if raster is None or raster.crs:
         return raster
     stated = sidecar(path, has_crs)
-    is_signed = raster.positive in ("up", "down")
-    return replace(
-        raster,
-        crs=stated.crs,
-        positive=raster.positive if is_signed else stated.positive or raster.positive,
-        unit=raster.unit or stated.unit,
-        datum=raster.datum or stated.datum,
-        notes=raster.notes + stated.notes,
-    )
+    return replace(raster.completed(stated), crs=stated.crs)
 
 
 def _letters(head: bytes) -> bytes:

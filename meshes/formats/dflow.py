@@ -42,7 +42,7 @@ def read_net(dataset: Any, path: Path) -> Elements:
         names={"land": 2},
         assumed_names=("land",),  # the open boundaries are in other files
         positive="down" if netcdf.attribute(bed, "positive").lower() == "down" else "up",
-        unit=netcdf.attribute(bed, "units"),
+        unit=netcdf.unit_of(bed),
         crs=crs,
         notes=tuple(notes),
     )

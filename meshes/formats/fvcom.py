@@ -41,6 +41,9 @@ def read_fvcom(rows: Rows) -> Elements:
         count = rows.claim(_counts(rows, "node")["node"], "nodes")
         opened = np.array([rows.ints(2)[1] for _ in range(count)], dtype=int)
     found = _elements(numbers, nodes, table[:, 1:], opened if listed else None, path)
+    if not depths and nodes[:, 2].any():
+        note = f"{path} has no _dep file beside it, so its own last column is taken as the depth"
+        found["notes"] += (note,)
     return Elements(**found, cell_numbers=table[:, 0])
 
 
@@ -70,7 +73,7 @@ def read_fvcom_netcdf(dataset: Any, path: Path) -> Elements:
     opened = netcdf.indices(variables["obc_nodes"], path) if "obc_nodes" in variables else None
     found = _elements(np.arange(1, len(x) + 1), nodes, cells, opened, path)
     found["positive"] = "up" if netcdf.attribute(bed, "positive").lower() == "up" else "down"
-    unit = netcdf.attribute(bed, "units")
+    unit = netcdf.unit_of(bed)
     return Elements(**found, cell_numbers=np.arange(1, len(cells) + 1), crs=crs, unit=unit)
 
 

@@ -10,8 +10,8 @@ import numpy as np
 
 from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.headers import stated_sign
-from wavecurrent.base.units import BRACKETS, stated_factor
+from wavecurrent.base.headers import stated_sign, surest_sign
+from wavecurrent.base.heights import unit_in
 from wavecurrent.meshes.formats.grids import Raster, Tile, choose, tiled
 from wavecurrent.meshes.references import Reference, stated_reference
 
@@ -27,7 +27,6 @@ def read_geotiff(path: Path, variable: str | None, has_crs: bool = False) -> Ras
         tags = {key.lower(): text for key, text in (file.tags() | file.tags(band + 1)).items()}
         units = [file.units[band], *map(tags.get, _UNIT_TAGS)]
         file.read(1, window=tuple((n - 1, n) for n in shape))  # which fails if its end is lost
-    units += [text for text in BRACKETS.findall(name) if stated_factor(f"[{text}]", "m")]
     if affine.is_identity or affine.is_degenerate or not np.isfinite(affine[:6]).all():
         raise InputError(f"{path} does not say where it lies; export it as a GeoTIFF")
     is_stated = wkt.startswith(("PROJ", "GEOG", "COMP"))
@@ -54,16 +53,16 @@ def read_geotiff(path: Path, variable: str | None, has_crs: bool = False) -> Ras
         return {"x": place(0 * column, column)[0], "y": place(row, 0 * row)[1], "z": z}
 
     label = f"{name} {tags.get('long_name', '')} {tags.get('standard_name', '')}"
-    signs = [stated_sign(tags.get("positive", "")), stated.positive, stated_sign(label)]
+    unit = next(filter(None, units), "") or unit_in(label)
     return tiled(
         Tile(path, shape, locate, read),
         *place(np.repeat([0, shape[0] - 1], 2), np.tile([0, shape[1] - 1], 2)),
         crs=stated.crs,
-        positive=next(filter(None, signs), None),
-        unit=next(filter(None, [*units, stated.unit]), ""),
-        datum=stated.datum,
-        notes=stated.notes,
-    )
+        positive=surest_sign(*map(stated_sign, (tags.get("positive", ""), label, unit))),
+        unit=unit,
+        datum=tags.get("vertical_datum", ""),
+        label=label.strip(),
+    ).completed(stated)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from pyproj import CRS
 from wavecurrent.base.arrays import Array, Mask
 from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.crs import Span
+from wavecurrent.meshes.references import Reference
 
 MAX_VALUES = 50_000_000  # that are read of one variable or raster
 MAX_PIXELS = 5_000_000_000  # of a raster that is read by window
@@ -42,9 +43,20 @@ class Raster:
     positive: str | None = None  # "up" or "down" as stated, "either" for a depth, else None
     unit: str = ""
     datum: str = ""
+    label: str = ""  # the name of the values, in the file's words
     land: Mask | None = None  # where the file's mask has land
     notes: tuple[str, ...] = ()
     tile: Tile | None = None
+
+    def completed(self, stated: Reference) -> "Raster":
+        """The raster with what a coordinate system states of heights, where it is silent itself."""
+        return replace(
+            self,
+            positive=stated.sign_of(self.positive),
+            unit=self.unit or stated.unit,
+            datum=self.datum or stated.datum,
+            notes=self.notes + stated.notes,
+        )
 
     def whole(self) -> "Raster":
         """The raster with all its values."""

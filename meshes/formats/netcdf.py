@@ -14,7 +14,7 @@ from pyproj.exceptions import ProjError
 from wavecurrent.base.arrays import Array, Indices
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.headers import stated_sign
-from wavecurrent.base.heights import stated_metres
+from wavecurrent.base.heights import stated_metres, unit_in
 from wavecurrent.base.units import stated_factor
 from wavecurrent.meshes.formats.grids import MAX_VALUES
 from wavecurrent.meshes.formats.netcdf_header import check_classic
@@ -50,7 +50,9 @@ def opened(path: Path) -> Iterator[Any]:
 
 
 def attribute(variable: Any, name: str) -> str:
-    return str(getattr(variable, name, "")).strip()
+    """The text of an attribute, whatever the letter case of its name; empty if there is none."""
+    names = [] if variable is None else [n for n in variable.ncattrs() if n.lower() == name.lower()]
+    return str(variable.getncattr(names[0])).strip() if names else ""
 
 
 def check_count(variable: Any, path: Path, limit: int = MAX_VALUES) -> None:
@@ -153,6 +155,14 @@ def likely_beds(variables: Sequence[Any]) -> list[Any]:
     ] or [v for v in variables if attribute(v, "standard_name").startswith(standard)]
 
 
+def unit_of(bed: Any) -> str:
+    """The unit of a bed, by its attributes, its long name, or else the attributes of its file."""
+    if bed is None:
+        return ""
+    own = attribute(bed, "units") or attribute(bed, "unit") or unit_in(attribute(bed, "long_name"))
+    return own or unit_in(attribute(bed.group(), "geospatial_vertical_units"))
+
+
 def positive_of(variable: Any) -> str | None:
     """Which way a bed points: "up", "down", "either" for a depth that does not say, or None."""
     standard, name = attribute(variable, "standard_name"), variable.name.lower()
@@ -162,8 +172,13 @@ def positive_of(variable: Any) -> str | None:
         return "down"
     if standard.startswith(_UPWARD):
         return "up"
+    if (by_unit := stated_sign(unit_of(variable))) in ("up", "down"):
+        return by_unit
     described = stated_sign(f"{standard} {attribute(variable, 'long_name')}")
-    if "positive" in attribute(variable, "long_name").lower() or (described and name not in _UP):
+    is_said = "positive" in attribute(variable, "long_name").lower() or name not in _UP
+    if is_said and described in ("up", "down"):
         return described
     is_depth = described in ("down", "either") or name in _EITHER or "depth" in name
+    if attribute(variable.group(), "geospatial_vertical_positive").lower() == "down":
+        return "down" if is_depth else "either" if name in ("z", "band1") else None
     return "either" if is_depth else None

@@ -1,5 +1,6 @@
 """Grids and scattered points in NetCDF, such as GEBCO's and those of ROMS."""
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -40,9 +41,10 @@ def read_netcdf_grid(dataset: Any, path: Path, name: str | None) -> Raster:
     order = list(dict.fromkeys((*_spans(y), *_spans(x))))
     stated: dict[str, Any] = {
         "crs": reference.crs,
-        "positive": netcdf.positive_of(bed) or reference.positive,
-        "unit": attribute(bed, "units") or reference.unit,
+        "positive": reference.sign_of(netcdf.positive_of(bed)),
+        "unit": netcdf.unit_of(bed) or reference.unit,
         "datum": reference.datum or attribute(bed, "vertical_datum"),
+        "label": attribute(bed, "long_name"),
         "notes": tuple(notes),
     }
 
@@ -109,12 +111,18 @@ def _is_mask(variable: Any) -> bool:
 def _land_mark(mask: Any) -> float | None:
     """The value that a mask has on land, by its attributes or its name."""
     meanings = attribute(mask, "flag_meanings").lower().split()
-    flags = np.ravel(getattr(mask, "flag_values", []))
+    flags = re.findall(r"-?\d+\.?\d*", attribute(mask, "flag_values"))
     if "land" in meanings and len(flags) == len(meanings):
         return float(flags[meanings.index("land")])
     for value in (0, 1):
         if attribute(mask, f"option_{value}").lower() == "land":
             return value
+    told = plain(" ".join(attribute(mask, key) for key in ("long_name", "description", "comment")))
+    legend = re.findall(r"\b(?:[01]|land|sea|water|ocean|wet)\b", told)[-4:]
+    if sorted(filter(str.isdigit, legend)) == ["0", "1"] and legend.count("land") == 1:
+        at = legend.index("land") ^ 1  # the other of its pair, in `0 land, 1 sea` or `land 0, ...`
+        if len(legend) == 4 and legend[at].isdigit():
+            return int(legend[at])
     by_name = {"land_binary_mask": 1, "sea_binary_mask": 0, "mask_rho": 0, "lsm": 1}
     return by_name.get(attribute(mask, "standard_name"), by_name.get(mask.name))
 

@@ -55,7 +55,7 @@ def read_ugrid(dataset: Any, path: Path, variable: str | None = None) -> Element
         assumed_names=("land",),  # UGRID tells a closed side from a shore in no way
         cell_z=cell_z,
         positive=None if sign == "either" else sign,
-        unit=attribute(bed, "units"),
+        unit=netcdf.unit_of(bed),
         crs=crs,
     )
 

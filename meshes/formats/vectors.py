@@ -22,6 +22,8 @@ from wavecurrent.meshes.references import Reference, sidecar, stated_reference
 MAX_MEGABYTES = 256  # unpacked
 
 _SHAPEFILE = struct.pack(">i", 9994)
+# A ring outside a polygon is made a line, since GDAL hands on no geometry for it.
+_RING = re.compile(r"(?s)<Polygon\b.*?(?:</Polygon>|\Z)|(</?)LinearRing\b")
 _NAMES = {".shp": "shapefile", ".gpkg": "GeoPackage", ".kml": "KML file"}
 
 
@@ -45,6 +47,7 @@ def read_vectors(path: Path, has_crs: bool) -> tuple[Any, Reference] | None:
         copy = Path(folder, f"copy{kind}")
         if kind == ".kml":
             text = re.sub(r"^\s*<\?xml[^>]*>", "", decoded(source.read_bytes()))
+            text = _RING.sub(lambda tag: f"{tag[1]}LineString" if tag[1] else tag[0], text)
             copy.write_text(f'<?xml version="1.0" encoding="UTF-8"?>{text}', "utf-8")
         else:
             shutil.copyfile(source, copy)
@@ -119,7 +122,7 @@ def _layers(path: Path) -> dict[str, tuple[Any, Any]]:
         for number, (name, kind) in enumerate(pyogrio.list_layers(path)):
             if kind is not None:
                 about, _, blobs, _ = pyogrio.raw.read(path, layer=number, columns=[], force_2d=True)
-                shapes = shapely.from_wkb(blobs)
+                shapes = shapely.from_wkb(blobs, on_invalid="fix")  # which closes an open ring
                 if len(shapes := shapes[shapely.get_dimensions(shapes) > 0]):
                     layers[f"{name} {number}" if name in layers else name] = shapes, about["crs"]
     return layers

@@ -13,7 +13,7 @@ from wavecurrent.meshes.formats.delft3d import read_grid
 from wavecurrent.meshes.formats.grids import Raster
 from wavecurrent.meshes.formats.rows import Rows, number
 from wavecurrent.meshes.formats.structured import check_grid, grid_elements
-from wavecurrent.meshes.references import beside
+from wavecurrent.meshes.references import beside, is_named
 from wavecurrent.meshes.triangulation import Elements
 
 _PARAMETERS = "params.txt"
@@ -26,7 +26,7 @@ def read_xbeach(path: Path) -> Raster | None:
     """
     if listed := beside(path, _PARAMETERS):
         keys = _Keys(listed)
-        if path.name == listed.name or keys.text("depfile").lower() == path.name.lower():
+        if path.name == listed.name or is_named(path, keys.text("depfile")):
             return _described(keys)
     x_file, y_file = (beside(path, f"{axis}.grd") for axis in "xy")
     if path.suffix.lower() != ".dep" or not (x_file and y_file):
@@ -44,12 +44,20 @@ def read_xbeach(path: Path) -> Raster | None:
 def xbeach_mesh(raster: Raster, path: Path) -> Elements:
     """The cells between the grid's points. The first column is XBeach's offshore boundary."""
     mesh = grid_elements(raster.x, raster.y, raster.z, True, path)
+    names, notes = dict(mesh.names), raster.notes
+    keys = _Keys(listed) if (listed := beside(path, _PARAMETERS)) else None
+    if keys and keys.text("front").lower() in ("wall", "2"):
+        notes += (f"{keys.path} has a wall at its front, so no boundary is named open",)
+    else:
+        names["open"] = names["first_column"]
+    if keys and keys.number("cyclic", 0):
+        notes += (f"{keys.path} is cyclic, but its first and last rows are not joined here",)
     return replace(
         mesh,
-        names=mesh.names | {"open": mesh.names["first_column"]},
+        names=names,
         positive=None if raster.positive == "either" else raster.positive,
         crs=raster.crs,
-        notes=raster.notes,
+        notes=notes,
     )
 
 
@@ -78,7 +86,8 @@ def _described(keys: _Keys) -> Raster:
     crs, notes = None, []
     if keys.text("gridform").lower() == "delft3d":
         x, y, crs = read_grid(keys.file("xyfile"))
-        z = _matrix(keys.file("depfile"), (len(x) + 1, len(x.T) + 1))[:-1, :-1]
+        spare = int(len(Rows(keys.file("depfile")).rest()) != x.size)  # Delft3D's row and column
+        z = _matrix(keys.file("depfile"), (len(x) + spare, len(x.T) + spare))[: len(x), : len(x.T)]
     else:
         shape = int(keys.number("ny", 2)) + 1, int(keys.number("nx", 50)) + 1
         check_grid(*shape, keys.path)

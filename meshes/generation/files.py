@@ -10,7 +10,7 @@ from firedrake.mesh import plex_from_cell_list
 
 from wavecurrent.base.arrays import Array, Indices
 from wavecurrent.base.errors import InputError
-from wavecurrent.base.heights import stated_metres
+from wavecurrent.base.heights import note_no_unit, stated_metres
 from wavecurrent.meshes.bathymetry.bed import is_gap
 from wavecurrent.meshes.crs import (
     across_the_seam,
@@ -24,8 +24,8 @@ from wavecurrent.meshes.edges import centres
 from wavecurrent.meshes.formats.detect import read_elements
 from wavecurrent.meshes.generation.periodic import joined, unrolled
 from wavecurrent.meshes.nearest import nearest
-from wavecurrent.meshes.projection import Projection, parse_crs
-from wavecurrent.meshes.references import sidecar
+from wavecurrent.meshes.projection import Projection
+from wavecurrent.meshes.references import given_reference, sidecar
 from wavecurrent.meshes.triangulation import Elements, Triangulation, triangulate
 
 
@@ -37,14 +37,18 @@ def read_mesh(path: str | Path, *, crs: Any = None, comm: Any = fd.COMM_WORLD) -
     """
     path = Path(path)
     elements = read_elements(path)
-    stated = elements.crs or (sidecar(path).crs if crs is None else None)
+    reference = sidecar(path) if crs is None and not elements.crs else given_reference(crs)
+    stated = elements.crs or (reference.crs if crs is None else None)
+    positive = "down" if reference.positive == "down" else elements.positive or reference.positive
+    elements = replace(elements, unit=elements.unit or reference.unit, positive=positive)
     if not is_local(crs) and len(elements.nodes):
-        elements = _unwrapped(elements, stated or (crs and parse_crs(crs)), path)
+        elements = _unwrapped(elements, stated or reference.crs, path)
     data = triangulate(elements, str(path))
     x, y, z = data.nodes.T
     sides = data.nodes[data.triangles[:, 1], :2] - data.nodes[data.triangles[:, 0], :2]
     step, relief = np.median(np.linalg.norm(sides, axis=1)), np.abs(np.nan_to_num(z)).max()
     own, notes = settle_crs(str(path), x, y, stated, crs, odds_of_degrees(x, y, step, relief))
+    notes += note_no_unit(path, own) if relief and not elements.unit else []
     projection = None
     if own:
         projection, told = choose_projection(x, y, own, crs)

@@ -38,7 +38,10 @@ def saved(tmp_path):
 )
 def test_a_bed_is_read_as_its_header_says(saved, text, end, z):
     bed = read_bed(saved(text))
-    assert (bed.x[1], bed(0), bed.notes) == (pytest.approx(end), pytest.approx(z), ())
+    assert (bed.x[1], bed(0)) == (pytest.approx(end), pytest.approx(z))
+    told = {"AHD": "heights from AHD", "MSL": "heights from MSL", "remark": "the bed from 'z'"}
+    expected = [words for cause, words in told.items() if cause in text]
+    assert all(words in note for words, note in zip(expected, bed.notes, strict=True))
 
 
 def test_a_depth_under_any_name_needs_its_sign(saved):
@@ -84,7 +87,7 @@ def test_a_flag_that_could_be_true_is_named_if_it_stands_alone(saved):
         (read_bed(saved("x,z\n-999,-3\n0,-5\n10,-2\n")), "x = -999"),
         (bed_profile([[0, -5], [5, -999], [10, -2]]), "z = -999"),
         (read_points(saved("x,y\n1,-999\n"), 2, None), "y = -999"),
-        (read_level_series(saved("t (s),level\n0,1\n1,-99.9\n2,2\n")), "level = -99.9"),
+        (read_level_series(saved("t (s),level (cm)\n0,9\n1,-99\n2,20\n")), "(cm) = -99"),
         (read_tracer(saved("z,salinity\n0,30\n-1,99\n-2,31\n"), "salinity"), "value = 99"),
     ):
         assert [words in note for note in found.notes] == [True]

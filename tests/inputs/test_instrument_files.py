@@ -45,7 +45,9 @@ def test_the_best_match_is_taken_and_named(saved, others, best):
     assert "reads hs from 'Hs', tp from 'Tp', " in series.notes[0] and best in series.notes[0]
 
 
-@pytest.mark.parametrize("rivals", ["dir_1,dir_2", "dir inner,direction outer"])
+@pytest.mark.parametrize(
+    "rivals", ["dir_1,dir_2", "dir inner,direction outer", "dir sea,dir swell"]
+)
 def test_a_tie_is_a_question(saved, rivals):
     with pytest.raises(wc.InputError, match="could each be the direction; which is it?"):
         waves(saved(f"t (s),hs,tp,{rivals}\n0,1,8,250,260\n"))
@@ -59,6 +61,53 @@ def test_a_flag_is_bridged_in_every_column(saved, flag):
     wind = read_wind_series(saved("t (s),speed,dir\n" + rows.format(80, 100).replace(",", ",5,")))
     assert wind.at(10)["coming_from"] == 90
     assert read_level_series(saved("t (s),level\n" + rows.format(0, 1))).at(10)["level"] == 0.5
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "waveHs,waveTp,waveDp,waveTa",
+        "WSSH,WPPE,WPDI,temp",
+        "Wave Height (m),Period (s),Direction,Direction spread",
+    ],
+)
+def test_the_names_of_buoy_networks_are_known(saved, header):
+    found = first(waves(saved(f"t (s),{header}\n0,2,8,250,20\n")))
+    assert (found["hrms"], found["period"], found["coming_from"]) == (1.414, 8, 250)
+
+
+def test_the_direction_after_a_speed_is_not_that_of_the_waves(saved):
+    series = waves(saved("t (s),Hs,Tp,DirTp (magnetic),Speed,Direction\n0,2,8,250,0.3,20\n"))
+    assert first(series)["coming_from"] == 250
+    assert any("as if from true north" in note for note in series.notes)
+
+
+def test_a_flag_that_is_possible_is_known_by_the_rest_of_its_column(saved):
+    sea = waves(saved("t (s),hs,tp,dir\n0,0.4,8,260\n10,9.99,8,-1\n20,0.6,8,280\n")).at(10)
+    assert (sea["hrms"] * 2**0.5, sea["coming_from"]) == pytest.approx((0.5, 270))
+    north = waves(saved("t (s),hs,tp,dir\n0,1,8,5\n10,1,8,-1\n20,1,8,3\n"))
+    assert north.at(10)["coming_from"] == 359
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "# Units: feet\nt (s),level\n0,2\n",
+        "t (s),level,units\n0,2,ft\n",
+        "time,level\ns,ft MLLW\n0,2\n",
+        "t (s),level (ft below datum)\n0,-2\n",
+        "t (s),nivel,level (pies)\n0,7,2\n",
+    ],
+)
+def test_a_level_has_the_unit_and_the_sign_that_its_file_states_anywhere(saved, text):
+    assert first(read_level_series(saved(text))) == {"level": 0.61}
+
+
+def test_a_unit_may_be_a_multiple_but_not_a_scale(saved):
+    assert first(read_discharge_series(saved("t,q (1000 cfs)\n0,1\n"))) == {"discharge": 28.317}
+    assert first(read_wind_series(saved("t,speed (0.1 m/s),dir\n0,55,90\n")))["speed"] == 5.5
+    with pytest.raises(wc.InputError, match="the unit of 'speed .BFT.' is not known"):
+        read_wind_series(saved("t,speed (BFT),dir\n0,5,90\n"))
 
 
 def test_an_impossible_value_is_refused_but_a_turn_through_north_is_not(saved):
@@ -78,6 +127,9 @@ def test_an_impossible_value_is_refused_but_a_turn_through_north_is_not(saved):
         ("date,time,UTC offset", "2024-07-10,08:00,2", 6),
         ("time (AEST)", "2024-07-10 18:00", 8),
         ("Date/Time (UTC-03:00)", "2024-07-10 08:00", 11),
+        ("Time zone: EST\ntime", "2024-07-10 08:00", 13),
+        ("time_utc_plus_2", "2024-07-10 08:00", 6),
+        ("time (local),time (UTC)", "2024-07-10 08:00,2024-07-10 03:00", 3),
         ("time", "2024-07-10 08:00 CEST", 6),
         ("datetime,tz_cd", "45483.25,EDT", 10),  # a spreadsheet's day number
         ("date (UTC+2)", "45483.25", 4),

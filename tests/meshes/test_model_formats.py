@@ -82,13 +82,44 @@ def test_delft3d_leaves_out_dry_points_and_what_is_not_enclosed(tmp_path):
     assert any("thin dams are not walls" in note for note in mesh.notes)
 
 
-def test_delft3d_may_have_its_depths_on_the_cells(tmp_path):
+@pytest.mark.parametrize("rule", ["Dpsopt= #DP#", "Dryflp = #dp  #"])
+def test_delft3d_may_have_its_depths_on_the_cells(tmp_path, rule):
     path = samples.delft3d(tmp_path)
     depths = np.pad(-elevation(X[1:, 1:] - 50, Y[1:, 1:] - 50), 1, constant_values=-999)
     saved(tmp_path / "deep.dep", lines(depths, "{row}"))
-    saved(tmp_path / "run.mdf", "Filcco= #bay.grd#\nFildep= #deep.dep#\nDpsopt= #DP#\n")
+    saved(tmp_path / "run.mdf", f"Filcco= #bay.grd#\nFildep= #deep.dep#\n{rule}\n")
     bed = wc.bed_from_mesh(wc.read_mesh(path))
     assert fd.assemble(bed * fd.dx) / 8e4 == pytest.approx(elevation(1200, 5100))
+
+
+@pytest.mark.parametrize(("rule", "cells"), [("MAX", 6), ("MEAN", 4)])
+def test_delft3d_cells_with_no_depth_are_land_by_its_own_rule(tmp_path, rule, cells):
+    path = samples.delft3d(tmp_path)
+    depths = np.pad(DEPTH[:, :3], [(0, 1), (0, 3)], constant_values=-999)
+    saved(tmp_path / "deep.dep", lines(depths, "{row}"))
+    saved(tmp_path / "run.mdf", f"Filcco= #./bay.grd#\nFildep= #deep.dep#\nDpsopt= #{rule}#\n")
+    mesh = wc.read_mesh(path)
+    assert areas(mesh).sum() == pytest.approx(cells * 1e4) and "no depth at 4" in mesh.notes[1]
+    assert wc.bed_from_mesh(mesh).dat.data_ro.max() <= -DEPTH[:, :3].min()
+
+
+def test_delft3d_may_have_one_depth_and_names_what_is_not_used(tmp_path):
+    path = samples.delft3d(tmp_path)
+    keys = "Filcco= #bay.grd#\nDepuni= 4.5e+000\nGrdang= 30\nFil2dw= #a.2dw#\nFilbar= ##\n"
+    saved(tmp_path / "run.mdf", keys)
+    mesh = wc.read_mesh(path)
+    assert wc.bed_from_mesh(mesh).dat.data_ro == pytest.approx(-4.5)
+    assert ["weirs" in mesh.notes[0], "Grdang = 30" in mesh.notes[1]] == [True, True]
+
+
+def test_xbeach_may_use_a_delft3d_grid_and_have_no_open_front(tmp_path):
+    samples.delft3d(tmp_path)
+    keys = "gridform = delft3d\nxyfile = bay.grd\ndepfile = ./own.dep\nfront = wall\ncyclic = 1\n"
+    saved(tmp_path / "params.txt", keys)
+    for spare in (0, 1):
+        mesh = wc.read_mesh(saved(tmp_path / "own.dep", lines(np.pad(DEPTH, (0, spare)), "{row}")))
+        check_bay(mesh)
+    assert "open" not in mesh.boundary_names and any("cyclic" in note for note in mesh.notes)
 
 
 def test_a_wavewatch_mesh_that_lists_its_whole_edge_needs_its_open_nodes(tmp_path):

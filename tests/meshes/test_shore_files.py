@@ -63,6 +63,22 @@ def test_each_format_gives_its_lines_and_its_system(folder, name):
     assert bool(shores.notes) == (name == "a.gpkg")  # whose layers may be of anything
 
 
+@pytest.mark.parametrize(
+    ("start", "end", "count"),
+    [
+        ("<LinearRing>", "</LinearRing>", 4),
+        ("<Polygon><outerBoundaryIs><LinearRing>", "</LinearRing></outerBoundaryIs></Polygon>", 3),
+    ],
+)
+def test_kml_may_have_a_bare_or_unclosed_ring_and_a_line_of_one_point(tmp_path, start, end, count):
+    island = " ".join(f"{x},{y}" for x, y in ISLAND[:count])
+    marks = [f"{start}<coordinates>{island}</coordinates>{end}"]
+    marks += ["<LineString><coordinates>4,52</coordinates></LineString>"]
+    body = "".join(f"<Placemark>{mark}</Placemark>" for mark in marks)
+    (tmp_path / "a.kml").write_text(f"<kml><Document>{body}</Document></kml>")
+    assert read_shores(tmp_path / "a.kml").points == pytest.approx(np.array(ISLAND))
+
+
 @pytest.mark.parametrize("name", NAMES)
 def test_each_format_has_a_limit(folder, name, monkeypatch):
     monkeypatch.setattr(vectors, "MAX_MEGABYTES", 3.9e-4 if name == "a.kmz" else 2e-4)

@@ -7,7 +7,7 @@ import zipfile
 import numpy as np
 import pytest
 import rasterio
-from model_samples import dataset, lines, saved
+from model_samples import POINTS, adcirc, dataset, lines, saved
 from pyproj import CRS, Transformer
 from rasterio import Affine
 from test_bed_files import ESRI, X, Y, check_plane, geotiff, netcdf, plane
@@ -74,6 +74,59 @@ def test_a_unit_that_is_not_understood_is_never_metres(tmp_path, unit):
             wc.read_bed(path)
 
 
+@pytest.mark.parametrize("label", ["Elevation in feet", "elevation_ft", "DEM 2019 feet, 3 m grid"])
+def test_a_unit_may_stand_in_the_name_of_the_values(tmp_path, label):
+    check_plane(wc.read_bed(described(tmp_path / "a.tif", Z / 0.3048, descriptions=label)))
+    grid = {"x": ("x", X), "y": ("y", Y), "z": ("y x", Z / 0.3048, {"long_name": label})}
+    check_plane(wc.read_bed(dataset(tmp_path / "a.nc", grid)))
+
+
+def test_heights_with_no_unit_get_a_note_if_something_suggests_one(tmp_path):
+    path = tmp_path / "a.tif"
+    check_plane(wc.read_bed(described(path, Z, descriptions="Elevation (3 ft grid)")))
+    assert "read as metres" in wc.read_bed(described(path, Z, descriptions="z (brazas)")).notes[0]
+    assert "map is in the US survey foot" in wc.read_bed(described(path, Z, "EPSG:2264")).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("own", "of_file"),
+    [
+        ({"Units": "ft", "Positive": "down"}, {}),
+        ({"unit": "feet below MSL"}, {}),
+        ({}, {"geospatial_vertical_units": "feet", "geospatial_vertical_positive": "down"}),
+    ],
+)
+def test_netcdf_has_many_places_for_a_unit_and_a_sign(tmp_path, own, of_file):
+    grid = {"x": ("x", X), "y": ("y", Y), "depth": ("y x", -Z / 0.3048, own)}
+    check_plane(wc.read_bed(dataset(tmp_path / "a.nc", grid, **of_file)))
+
+
+def test_a_compound_crs_gives_the_unit_and_the_sign_that_a_file_does_not(tmp_path):
+    z, crs = -Z * 3937 / 1200, "EPSG:26918+6358"
+    check_plane(wc.read_bed(described(tmp_path / "a.tif", z, None), crs=crs))
+    path = saved(tmp_path / "a.xyz", lines(np.c_[ROWS[:, :2], z.ravel()], "{row}"))
+    check_plane(wc.read_bed(path, crs=crs))
+    mesh = wc.read_mesh(adcirc(tmp_path, points=POINTS + [500_000, 4e6, 0]), crs=crs)
+    assert wc.bed_from_mesh(mesh).dat.data_ro.min() == pytest.approx(-9.5 * 1200 / 3937)
+    with pytest.raises(wc.InputError, match='set positive = "down"'):  # on a map of heights
+        wc.read_bed(described(tmp_path / "a.tif", z, "EPSG:26918+5703", descriptions="depth"))
+
+
+def test_the_titles_of_a_table_may_give_its_units_its_sign_and_its_map(tmp_path):
+    def read(title, rows):
+        return wc.read_bed(saved(tmp_path / "a.xyz", f"# {title}\n" + lines(rows, "{row}")))
+
+    check_plane(read("Units: feet", ROWS / 0.3048))
+    far = ROWS + [500_000, 0, 0]
+    bed = read("EPSG:32631; depths in cm, positive down; datum NAP", far * [1, 1, -100])
+    assert bed(500_015, 15) == pytest.approx(plane(15, 15))
+    assert bed.crs.to_epsg() == 32631 and any("from NAP" in note for note in bed.notes)
+    in_degrees = read("Units: feet", ROWS / [1e4, 1e4, 0.3048] + [4, 52, 0])
+    assert in_degrees(4.0015, 52.0015) == pytest.approx(plane(15, 15))
+    moved = read("Converted from EPSG:4326", far)
+    assert moved.crs is None and "does not fit its x and y" in moved.notes[0]
+
+
 def test_a_flag_in_feet_is_a_gap_and_the_datum_is_named(tmp_path):
     z = Z / 0.3048
     z[1, 1] = -9999
@@ -85,8 +138,14 @@ def test_a_flag_in_feet_is_a_gap_and_the_datum_is_named(tmp_path):
 def test_a_mask_is_land_if_it_says_which_value_is(tmp_path):
     grid = {"x": ("x", X), "y": ("y", Y), "elevation": ("y x", Z)}
     mask = "y x", (Z > -6).astype(int)
-    marked = {"land": (*mask, {"standard_name": "land_binary_mask"})}
-    assert wc.read_bed(dataset(tmp_path / "a.nc", grid | marked))(35, 15) >= 5
+    for words in (
+        {"standard_name": "land_binary_mask"},
+        {"long_name": "Land-sea mask: 0 water, 1 land"},
+        {"comment": "land = 1, sea = 0"},
+        {"flag_values": "0, 1", "flag_meanings": "sea land"},
+    ):
+        marked = {"mask": (*mask, words)}
+        assert wc.read_bed(dataset(tmp_path / "a.nc", grid | marked))(35, 15) >= 5
     bed = wc.read_bed(dataset(tmp_path / "a.nc", grid | {"mask": mask}))
     assert "does not say which value is land" in bed.notes[0] and bed(35, 15) < 0
 
@@ -107,6 +166,8 @@ def test_arcinfos_keywords_are_read_and_crs_replaces_a_prj_that_is_not(tmp_path)
     saved(tmp_path / "a.prj", keys + "Parameters\n")
     bed = wc.read_bed(path)
     assert (bed.crs.to_epsg(), bed(5, 5)) == (32755, pytest.approx(-8.45 * 0.3048))
+    saved(tmp_path / "a.prj", keys.replace("FEET", "100") + "Parameters\n")
+    assert wc.read_bed(path)(5, 5) == pytest.approx(-0.0845)
     saved(tmp_path / "a.prj", "The harbour's own grid")
     with pytest.raises(wc.InputError, match="a.prj states an unknown coordinate system"):
         wc.read_bed(path)
@@ -189,6 +250,8 @@ def test_a_format_that_is_not_read_is_called_by_its_name(tmp_path):
         b"GRIB\0\0\0\2": "GRIB",
         b"LASF\0\0": "LAS",
         b"DSAA\n3 3\n0 9\n0 9\n": "Surfer",
+        b"north: 30\nsouth: 0\n": "GRASS",
+        b'<?xml version="1.0"?>\n<gpx version="1.1">': "GPX",
         b"# vtk DataFile Version 3.0\n": "VTK",
         b"version https://git-lfs.github.com/spec/v1\n": "Git LFS",
     }.items():
@@ -196,5 +259,7 @@ def test_a_format_that_is_not_read_is_called_by_its_name(tmp_path):
         for read in (wc.read_bed, wc.read_mesh):
             with pytest.raises(wc.InputError, match=f"a.dat is .*{name}.*, which is not read; "):
                 read(path)
+    with pytest.raises(wc.InputError, match="is a polyline file of Delft3D, which is not read"):
+        wc.shoreline(saved(tmp_path / "a.ldb", "L1\n2 2\n0 0\n9 9\n"), spacing=1)
     with pytest.raises(wc.InputError, match="is a raster, not a mesh; give it as bed.file"):
         wc.read_mesh(described(tmp_path / "a.tif", Z))

@@ -7,6 +7,7 @@ from wavecurrent.base.errors import InputError
 
 _TABLE, _RASTER = "save it as CSV", "convert it to GeoTIFF, as gdal_translate does"
 _MESH, _UNPACK = "export the mesh as Gmsh, 2dm or UGRID", "unpack it first"
+_VECTOR = "convert it to GeoPackage, as ogr2ogr does"
 _TEXT = "give a file of text, such as CSV"
 _FORMATS = (  # a pattern for the start of the file, the name, and what to do
     (rb"(?s)PK\x03\x04.*(\[Content_Types\]|xl/|_rels/)", "an Excel or Office file", _TABLE),
@@ -36,6 +37,12 @@ _FORMATS = (  # a pattern for the start of the file, the name, and what to do
     (rb"(?s).*\nPoint ?\(\d+\) ?= ?\{", "a Gmsh script", "run gmsh -2 on it, and give the .msh"),
     (rb"(?s)#{5,}.*:FileType ", "a Blue Kenue file", "export it as Selafin or XYZ"),
     (rb"(?s).{0,200}<(?:OGR)?VRTData", "a GDAL virtual file", "give the file that it refers to"),
+    (rb"fgb\x03", "a FlatGeobuf file", _VECTOR),
+    (rb"(?s)\s*<.{0,600}opengis\.net/gml", "a GML file", _VECTOR),
+    (rb"(?s)\s*<.{0,200}gpx\b", "a GPX file", _VECTOR),
+    (rb"(?i)version +\d{3,4}\s+charset", "a MapInfo MIF file", _VECTOR),
+    (rb"(?i)\s*north: *\S+\s+south:", "a GRASS ASCII grid", _RASTER),
+    (rb"ENVI\r?\n|BYTEORDER\s", "the header of an ENVI or BIL raster", _RASTER),
     (rb"version https://git-lfs", "a Git LFS pointer", "fetch the file itself with git lfs pull"),
     # Those that are read, but only for some purposes.
     (rb"CDF[\x01\x02\x05]|\x89HDF", "a NetCDF or HDF5 file", _TEXT),
@@ -45,6 +52,12 @@ _FORMATS = (  # a pattern for the start of the file, the name, and what to do
     (rb"(?s).{0,200}<kml\b", "a KML file", _TEXT),
     (rb"\0\0\0P|P\0\0\0", "a Selafin file of TELEMAC", _TEXT),
 )
+_SUFFIXES = {  # of formats that have no mark
+    ".ldb .pol .pli .pliz": ("a polyline file of Delft3D", "export it as a shapefile"),
+    ".bil .bip .bsq .flt .hgt": ("a raster of bare numbers (BIL, FLT or SRTM)", _RASTER),
+    ".sdat .sgrd": ("a SAGA grid", _RASTER),
+    ".adf": ("an ArcInfo binary grid", _RASTER),
+}
 HEAD = 1024  # bytes that are looked at
 
 
@@ -55,7 +68,8 @@ def foreign_format(head: bytes) -> tuple[str, str] | None:
 
 def refuse_foreign(path: Path, head: bytes) -> None:
     """Refuse by name a file that begins like a known format, where plain text is wanted."""
-    if found := foreign_format(head):
+    by_name = (kind for ends, kind in _SUFFIXES.items() if path.suffix.lower() in ends.split())
+    if found := foreign_format(head) or next(by_name, None):
         name, fix = found
         what = f"not a text file but {name}" if b"\0" in head else name
         raise InputError(f"{path} is {what}, which is not read{' here' * (fix == _TEXT)}; {fix}")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from wavecurrent.base.errors import InputError
 from wavecurrent.base.units import plain
 
 # After a quantity's name, these make a header that of a flag, a part, an extreme or an error.
@@ -24,6 +25,26 @@ def stated_sign(text: str) -> str | None:
     if down != bool(words & {"up", "upward", "upwards", "above"}):
         return "down" if down != ("negative" in words) else "up"
     return "either" if down or words & {"depth", "depths"} else None
+
+
+def surest_sign(*signs: str | None) -> str | None:
+    """The first of these results of `stated_sign` that is sure, or else any that is not."""
+    return next((sign for sign in signs if sign in ("up", "down")), max(signs, key=bool))
+
+
+def settle_sign(
+    path: object, given: str | None, stated: str | None, what: str
+) -> tuple[str, list[str]]:
+    """The way in which a bed points, by the user's word or else the file's; and notes."""
+    if given and stated in ("up", "down") and given != stated:
+        return given, [f'{path} states positive {stated}, but is read by positive = "{given}"']
+    if not given and stated == "either":
+        raise InputError(
+            f'{path} has {what}; set positive = "down" if it is positive under water, or "up" if '
+            "it is negative there",
+            "positive",
+        )
+    return given or stated or "up", []
 
 
 def note_taken(source: object, taken: Mapping[str, str], names: Sequence[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """The unit and the vertical datum that a file states for its lengths."""
 
 import re
+from typing import Any
 
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.units import (
@@ -34,15 +35,17 @@ def stated_metres(unit: str | None, source: object, header: str = "") -> float:
     """
     text = (unit or "").strip().lower()
     factor = stated_factor(f"[{text}]", "m")
-    is_remark = all(
-        word in _REMARKS or re.search(r"\d", word) for word in DATUM.sub(" ", plain(text)).split()
-    )
-    if RATIO.search(text) or (_SCALED.search(text) if factor else not is_remark):
+    if RATIO.search(text) or (_SCALED.search(text) if factor else not _is_remark(text)):
         what = f"of {header!r:.80}" if header else f"{unit!r:.60}"
         raise InputError(
             f"{source}: the unit {what} is not known as a length; state one such as m or ft"
         )
     return factor or 1.0
+
+
+def _is_remark(text: str) -> bool:
+    words = DATUM.sub(" ", plain(text)).split()
+    return all(word in _REMARKS or re.search(r"\d", word) for word in words)
 
 
 def header_metres(header: str, source: object) -> float:
@@ -57,9 +60,24 @@ def header_metres(header: str, source: object) -> float:
 def unit_in(label: str) -> str:
     """The unit of height in a label such as `Elevation in feet`. A `3 ft grid` names none."""
     words = DATUM.sub("datum", plain(label))
-    words = re.sub(r"\b\d+ (?:us |survey )*[a-z]+|\b(?:in|km|mi|miles?|kilomet\w+)\b", "", words)
+    words = re.sub(r"\b(?!(?:19|20)\d\d )\d+ (?:us |survey )*[a-z]+", "", words)  # but not a year
+    words = re.sub(r"\b(?:in|km|mi|miles?|kilomet\w+)\b", "", words)
     units = re.findall(r"(?:us )?(?:survey )?\S+(?: us)?", words)
     return next((unit for unit in units if is_length(unit)), "")
+
+
+def note_no_unit(source: object, crs: Any, label: str = "") -> list[str]:
+    """A note on heights that state no unit, if their `label` or their map suggests another."""
+    if crs and crs.is_projected and crs.axis_info[0].unit_conversion_factor != 1:
+        cause = f"its map is in the {crs.axis_info[0].unit_name}"
+    elif not all(map(_is_remark, BRACKETS.findall(label))):
+        cause = f"they are named {label!r:.80}"
+    else:
+        return []
+    return [
+        f"{source} states no known unit for its heights, and {cause}. They are read as metres; if "
+        'they are not, state their unit in the file, or by a crs such as "EPSG:2264+6360"'
+    ]
 
 
 def si_factor(header: str, unit: str, source: object) -> float:

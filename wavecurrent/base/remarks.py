@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from wavecurrent.base.headers import stated_sign
 from wavecurrent.base.units import stated_factor
 
 _UNITS = re.compile(r"(?i)^(.*?)\bunits?\b\W*(?:[:=]|\b(?:are|is)\b)(.*)")
@@ -12,6 +13,8 @@ _HEIGHTS_IN = re.compile(
 _OF_PLAN = re.compile(r"(?i)horizontal|\b(?:xy?|map|grid|coordinates?)\b")
 _OF_HEIGHT = re.compile(r"(?i)vertical|depth|elevation|height|level|\bz")
 _ZONE = re.compile(r"(?i:time[ _]?zone\W*[:=]|\btimes?(?: are| is)? in(?= [A-Z]{3}))\W*?([\w+-].*)")
+_SIGN = re.compile(r"(?i)\b(?:positive|negative)\W{1,3}(?:is )?(?:up|down)(?:wards?)?\b")
+_CODE = re.compile(r"(?i)\bEPSG(?: code)?\W{0,3}(\d{4,5}(?: ?\+ ?\d{4,5})?)\b")
 
 
 def unit_above(remarks: Sequence[str], unit: str, of_plan: bool = False) -> str:
@@ -37,6 +40,18 @@ def _unit_texts(remarks: Sequence[str], of_plan: bool) -> Iterator[str]:
 def zone_above(remarks: Sequence[str]) -> str:
     """The words that name a time zone, as in `Time zone: EST`."""
     return next((match[1].strip() for line in remarks if (match := _ZONE.search(line))), "")
+
+
+def sign_above(remarks: Sequence[str]) -> str | None:
+    """The way of heights, "up" or "down", by words such as `depths are positive down`."""
+    signs = {stated_sign(words) for words in _SIGN.findall("\n".join(remarks))}
+    return signs.pop() if len(signs) == 1 else None
+
+
+def code_above(remarks: Sequence[str]) -> str:
+    """The coordinate system, as `EPSG:32631`, if one and no other is named by its code."""
+    codes = {re.sub(r"\s", "", code) for code in _CODE.findall("\n".join(remarks))}
+    return f"EPSG:{codes.pop()}" if len(codes) == 1 else ""
 
 
 def lines_on(remarks: Sequence[str], pattern: str) -> str:

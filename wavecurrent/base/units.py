@@ -107,7 +107,8 @@ def unit_factor(header: str, unit: str, source: object) -> float:
     is_unclear = _UNCLEAR.search(plain(header))
     for text in [""] if is_unclear else BRACKETS.findall(header):
         remark = re.fullmatch(
-            r"[\sA-Z\d+-]*|(?i:peak|mean|true|(coming )?from.*|(going )?to.*|nautical|cartesian)",
+            r"[\sA-Z\d+-]*|(?i:peak|mean|true|(coming )?from.*|(going )?to.*|nautical|cartesian"
+            r"|mag|magnetic)",
             text,
         )
         if is_unclear or not remark:

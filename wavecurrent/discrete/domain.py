@@ -151,7 +151,8 @@ class Domain:
             low, high = self.span(self.bed.dat.data_ro)
             raise InputError(
                 f"the whole mesh is dry: its bed lies from {low:.4g} to {high:.4g} m. Raise the "
-                'level or, if the bed holds depths, set bed.positive = "down"',
+                'level or, if the bed holds depths, set bed.positive = "down" ("up" if it holds '
+                "elevations)",
                 "water.level",
             )
 

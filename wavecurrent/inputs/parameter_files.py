@@ -21,8 +21,9 @@ from wavecurrent.base.units import (
 )
 from wavecurrent.inputs.scalar_files import read_scalar_raster, value_column, with_header
 from wavecurrent.meshes.bathymetry.bed import Bed
-from wavecurrent.meshes.bathymetry.beds import field_of_raster, field_of_table, position_columns
+from wavecurrent.meshes.bathymetry.beds import field_of_raster, field_of_table
 from wavecurrent.meshes.bathymetry.surfaces import Grid, Points
+from wavecurrent.meshes.bathymetry.tabled import position_columns
 from wavecurrent.meshes.crs import in_metres
 from wavecurrent.meshes.formats.grids import Raster
 from wavecurrent.meshes.projection import Projection

@@ -71,8 +71,8 @@ SEA_STATE = {
     "transport_direction": Quantity("tdir, direction of the energy transport", "deg", -360, 720),
     "peak_direction": Quantity(
         f"{_CF} from direction {_PEAK}, pkdir, pdir, thetap, dp, dpm, vped, peak direction, "
-        "peak dir, peak wave direction, direction peak, dir peak, dirp, dir tp, dwavep, "
-        "direction of the peak of the spectrum, dominant wave direction, wave dp, wpdi",
+        "peak dir, peak wave direction, direction peak, dir peak, dirp, dir tp, dirtp, "
+        "dwavep, direction of the peak of the spectrum, dominant wave direction, wave dp, wpdi",
         "deg", -360, 720,
     ),
     "spread": Quantity(

@@ -16,12 +16,8 @@ from wavecurrent.inputs.columns import find_columns
 from wavecurrent.inputs.quantities import Quantity
 from wavecurrent.inputs.records import header_of
 from wavecurrent.meshes.bathymetry.bed import Bed
-from wavecurrent.meshes.bathymetry.beds import (
-    SmoothField,
-    field_of_raster,
-    field_of_table,
-    position_columns,
-)
+from wavecurrent.meshes.bathymetry.beds import SmoothField, field_of_raster, field_of_table
+from wavecurrent.meshes.bathymetry.tabled import position_columns
 from wavecurrent.meshes.formats import netcdf
 from wavecurrent.meshes.formats.detect import first_bytes, read_raster
 from wavecurrent.meshes.formats.grids import Raster

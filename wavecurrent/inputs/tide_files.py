@@ -15,7 +15,7 @@ from wavecurrent.base.heights import si_factor
 from wavecurrent.base.tables import Table, read_table
 from wavecurrent.base.units import ANY_UNIT, BRACKETS, plain
 from wavecurrent.inputs.constituents import checked_name, known_name
-from wavecurrent.meshes.bathymetry.beds import LAT, LON
+from wavecurrent.meshes.bathymetry.tabled import LAT, LON
 
 SHORTEST_TIDE = 30  # s: a shorter period must be in hours
 HIGHEST_TIDE = 20  # m of amplitude

@@ -14,7 +14,7 @@ from wavecurrent.inputs.casts import Casts
 from wavecurrent.inputs.quantities import Quantity
 from wavecurrent.inputs.scalar_files import raster_field, split_values, table_field
 from wavecurrent.meshes.bathymetry.bed import Bed
-from wavecurrent.meshes.bathymetry.beds import position_columns
+from wavecurrent.meshes.bathymetry.tabled import position_columns
 
 _ACTIVE = {
     "temperature": Quantity(

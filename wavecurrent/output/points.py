@@ -14,7 +14,7 @@ from wavecurrent.base.arrays import Array
 from wavecurrent.base.errors import InputError
 from wavecurrent.base.flags import question_flags
 from wavecurrent.base.tables import Table, read_table
-from wavecurrent.meshes.bathymetry.beds import LAT, LON
+from wavecurrent.meshes.bathymetry.tabled import LAT, LON
 from wavecurrent.meshes.projection import LONLAT, parse_crs, transform
 from wavecurrent.output.sampling import VERTICAL
 

@@ -36,7 +36,8 @@ def find_sea(bed: Any, z: Array, wet: Mask, at_edge: Mask, plan: Plan) -> tuple[
         span = f"lies from {np.nanmin(z):.4g} to {np.nanmax(z):.4g} m"
         raise InputError(
             f"the whole bed is dry: it {span if np.isfinite(z).any() else 'has no data here'}. "
-            'Raise the level or, if the bed holds depths, set bed.positive = "down"',
+            'Raise the level or, if the bed holds depths, set bed.positive = "down" ("up" if it '
+            "holds elevations)",
             "water.level",
         )
     labels, count = ndimage.label(wet)
