@@ -144,6 +144,13 @@ def test_a_stated_zone_moves_the_times_to_utc(saved, header, cells, hour):
     assert series.times[0] == np.datetime64(f"2024-07-10T{hour:02}:00")
 
 
+@pytest.mark.parametrize("flag", [-1, -9, -9.9, -99.9])
+def test_a_missing_wave_period_is_no_zone(saved, flag):
+    series = waves(saved(f"time,hs,tp,dir,Tz\n2024-07-10 08:00,1,8,270,{flag}\n"))
+    assert series.times[0] == np.datetime64("2024-07-10T08:00")
+    assert not any("zone in" in note for note in series.notes)
+
+
 def test_a_zone_that_could_be_several_is_not_guessed(saved):
     series = read_level_series(saved("time,time zone,level\n2024-07-10 08:00,IST,0.5\n"))
     assert series.times[0] == np.datetime64("2024-07-10T08:00") and "not moved" in series.notes[0]

@@ -29,6 +29,7 @@ _NAMES = {
 }
 _ZONES = ("tz cd", "time zone", "timezone", "tzone", "utc offset", "gmt offset")
 _MAYBE_ZONES = ("tz", "zone")  # which may be a wave period, or a zone of UTM
+_FLAG = re.compile(r"-(1|9+)(\.[09]*)?")  # of a missing period
 _UNIX = re.compile("(?i)unix|epoch|posix")
 _OWN_ZONE = re.compile(r"(?i)since.*:\d\d(\.\d+)? ?(z|utc|gmt|[+-]\d)")  # of a count's origin
 _DATE_AND_TIME = re.compile(r"\d{1,4}[-/.]\w+[-/.]\d+[T ]+\d+:")
@@ -132,8 +133,10 @@ def _moved(
 
 def _zone_column(table: Table) -> int | None:
     for column, name in enumerate(table.names):
-        words, cell = plain(BRACKETS.sub(" ", name)), table.rows[0][column]
-        if words in _ZONES or (words in _MAYBE_ZONES and zone_in(f"({cell})")):
+        words = plain(BRACKETS.sub(" ", name))
+        cells = {row[column] for row in table.rows} - {""} if words in _MAYBE_ZONES else set()
+        is_zone = cells and all(zone_in(f"({c})") and not _FLAG.fullmatch(c) for c in cells)
+        if words in _ZONES or is_zone:
             return column
     return None
 
