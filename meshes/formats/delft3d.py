@@ -85,17 +85,14 @@ def read_delft3d(path: Path, kind: str = "grd") -> Elements:
     z, active = np.full(x.shape, _setting(keys, "depuni")), _active(files, *x.shape)
     notes = _unused(files["grd"], keys | ({"filtd": files["thd"].name} if "thd" in files else {}))
     if "dep" in files:
-        rule = (keys.get("dpsopt") or keys.get("dryflp", "")).upper()
+        rule = (keys.get("dpsopt") or keys.get("dryflp", "")).upper().removesuffix("_DPD")
         z = _depths(files["dep"], *x.shape)
         z = z[1:-1, 1:-1] if rule == "DP" else z[:-1, :-1]
         notes.append(f"{files['grd']}: reads the depths in {files['dep']}")
         active &= _corners(np.isfinite(x)).all(axis=0)
-        if kind == "grd" and (found := _without_gaps(z, active, rule)):
-            z, active, count = found
-            notes.append(
-                f"{files['dep']} has no depth at {count} cells of its grid, which are left out or, "
-                "where Delft3D takes the deepest corner, filled from their other corners"
-            )
+        if kind == "grd":
+            z, active, fates = _without_gaps(z, active, rule)
+            notes += [f"{files['dep']}: cells that lack a depth are {fate}" for fate in fates]
     has_sides = "bnd" not in files
     mesh = grid_elements(x, y, z, active, files["grd"], sides=has_sides)
     mesh = replace(mesh, positive="down", crs=crs, notes=tuple(notes), assumed_names=("land",))
@@ -126,19 +123,19 @@ def _corners(at_nodes: Any) -> Any:
     return np.stack([at_nodes[:-1, :-1], at_nodes[:-1, 1:], at_nodes[1:, 1:], at_nodes[1:, :-1]])
 
 
-def _without_gaps(z: Array, active: Mask, rule: str) -> tuple[Array, Mask, int] | None:
-    """Depths and active cells with no gap in them, and how many cells had one; None if none had.
+def _without_gaps(z: Array, active: Mask, rule: str) -> tuple[Array, Mask, list[str]]:
+    """Depths and active cells with no gap in them, and what became of the cells that had one.
 
-    A gap is -999, which Delft3D computes with as high land, by the `rule` in its Dpsopt.
+    To Delft3D such a cell is land, unless the `rule` in its Dpsopt takes the deepest corner.
     """
     gaps = np.isnan(z)[None] if rule == "DP" else _corners(np.isnan(z))
-    if not (count := int((active & gaps.any(axis=0)).sum())):
-        return None
-    if rule in ("DP", "MEAN", "MIN"):
-        return z, active & ~gaps.any(axis=0), count
-    deepest = np.pad(np.fmax.reduce(_corners(z)), 1, constant_values=np.nan)
-    filled = np.where(np.isnan(z), np.fmin.reduce(_corners(deepest)), z)
-    return filled, active & ~gaps.all(axis=0), count
+    lacking = active & gaps.any(axis=0)
+    land = lacking if rule in ("DP", "MEAN", "MIN") else active & gaps.all(axis=0)
+    if (filled := lacking & ~land).any():
+        deepest = np.pad(np.fmax.reduce(_corners(z)), 1, constant_values=np.nan)
+        z = np.where(np.isnan(z), np.fmin.reduce(_corners(deepest)), z)
+    fates = {"left out": land.sum(), "filled from their other corners": filled.sum()}
+    return z, active & ~land, [f"{fate} ({count})" for fate, count in fates.items() if count]
 
 
 def _depths(path: Path, rows: int, columns: int) -> Array:

@@ -124,13 +124,15 @@ def _conditions(rows: Rows, rim: Indices, mesh: Path) -> dict[str, list[Indices]
     while rows:
         words = rows.cells()
         rows.floats(words, 13)
-        table.append([*rows.wholes(words, 2), *rows.wholes(words[11:], 1)])
-    level, flow, nodes = np.array(table).T
+        table.append([*rows.wholes(words, 3), *rows.wholes(words[11:], 1)])
+    level, *flow, nodes = np.array(table).T
     if not np.array_equal(np.unique(nodes), np.unique(rim)):
         raise InputError(
             f"{rows.path} does not list the {len(np.unique(rim))} boundary nodes of {mesh}; write "
             "the two together, or remove it"
         )
-    is_flow = (level == _FREE) & np.isin(flow, _GIVEN_FLOW)
-    is_open = ~np.isin(level, _WALL) & ~is_flow
-    return {"open": runs_along(rim, nodes[is_open]), "flow": runs_along(rim, nodes[is_flow])}
+    is_flow = (level == _FREE) & np.isin(flow, _GIVEN_FLOW).any(axis=0)
+    opened = nodes[~np.isin(level, _WALL) & ~is_flow]
+    next_to = np.intersect1d(rim[np.isin(rim, opened).any(axis=1)], nodes[is_flow])
+    opened = np.append(opened, next_to)  # an edge between the two kinds is no wall
+    return {"open": runs_along(rim, opened), "flow": runs_along(rim, nodes[is_flow])}

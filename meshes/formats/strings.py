@@ -38,7 +38,8 @@ def named_strings(
     if groups.get("weir"):
         notes.append(
             f"{path} has a weir or barrier at {span('weir')}, which is taken as a wall: no water "
-            "passes over its crest. To let it pass, mesh the crest as part of the bed"
+            "passes over its crest, and a basin behind it is left out, boundaries and all. To let "
+            "water pass, mesh the crest as part of the bed"
         )
     return {"strings": strings, "rest": names["land"], "names": names, "notes": tuple(notes)}
 

@@ -55,6 +55,16 @@ def test_selafin_may_have_any_byte_order_precision_and_planes(tmp_path, order, r
     assert middles(mesh, "flow_1") == [[1400, 5050], [1400, 5150]]
 
 
+def test_an_edge_between_a_level_and_a_flow_is_no_wall(tmp_path):
+    path = samples.selafin(tmp_path)
+    codes = dict.fromkeys((11, 6, 1), "5 4 4") | dict.fromkeys((2, 3), "4 0 6")
+    rows = [[f"{codes.get(n, '2 2 2')} 0 0 0 0 2 0 0 0 {n}"] for n in RIM]
+    saved(tmp_path / "bay.cli", lines(rows, "{row} {n}"))
+    mesh = wc.read_mesh(path)
+    assert middles(mesh, "open") == [[1000, 5050], [1000, 5150], [1050, 5000]]
+    assert middles(mesh, "flow_1") == [[1150, 5000]]
+
+
 def test_the_conditions_of_another_mesh_are_not_taken(tmp_path):
     path = samples.selafin(tmp_path)
     saved(tmp_path / "bay.cli", "5 4 4 0 0 0 0 2 0 0 0 1 1\n")
@@ -92,14 +102,15 @@ def test_delft3d_may_have_its_depths_on_the_cells(tmp_path, rule):
     assert fd.assemble(bed * fd.dx) / 8e4 == pytest.approx(elevation(1200, 5100))
 
 
-@pytest.mark.parametrize(("rule", "cells"), [("MAX", 6), ("MEAN", 4)])
+@pytest.mark.parametrize(("rule", "cells"), [("MAX", 6), ("MEAN", 4), ("MIN_DPD", 4)])
 def test_delft3d_cells_with_no_depth_are_land_by_its_own_rule(tmp_path, rule, cells):
     path = samples.delft3d(tmp_path)
     depths = np.pad(DEPTH[:, :3], [(0, 1), (0, 3)], constant_values=-999)
     saved(tmp_path / "deep.dep", lines(depths, "{row}"))
     saved(tmp_path / "run.mdf", f"Filcco= #./bay.grd#\nFildep= #deep.dep#\nDpsopt= #{rule}#\n")
     mesh = wc.read_mesh(path)
-    assert areas(mesh).sum() == pytest.approx(cells * 1e4) and "no depth at 4" in mesh.notes[1]
+    assert areas(mesh).sum() == pytest.approx(cells * 1e4)
+    assert f"lack a depth are left out ({8 - cells})" in mesh.notes[1]
     assert wc.bed_from_mesh(mesh).dat.data_ro.max() <= -DEPTH[:, :3].min()
 
 
