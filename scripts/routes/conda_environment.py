@@ -14,3 +14,7 @@ os.environ["PETSC_DIR"] = sys.base_prefix
 os.environ.pop("PETSC_ARCH", None)
 os.environ["OMPI_CC"] = os.path.join(sys.base_prefix, "bin", "gcc")
 os.environ["OMPI_CXX"] = os.path.join(sys.base_prefix, "bin", "g++")
+
+# Ranks on one machine need no network, and Open MPI 5 prints errors if it finds none that fits.
+if os.environ.get("OMPI_COMM_WORLD_LOCAL_SIZE") == os.environ.get("OMPI_COMM_WORLD_SIZE", ""):
+    os.environ.setdefault("OMPI_MCA_btl", "^tcp")
