@@ -86,8 +86,8 @@ def read_bed(
     if positive not in (None, "up", "down"):
         raise InputError(f'positive must be "up" or "down", not {positive!r}', "positive")
     path = Path(path)
-    given = given_reference(crs)
-    if raster := read_raster(path, variable, has_crs=crs is not None):
+    given, has_crs = given_reference(crs), crs is not None
+    if raster := read_raster(path, variable, has_crs):
         raster = raster.completed(given)
         sign, notes = settle_sign(path, positive, raster.positive, "depths")
         metres = stated_metres(raster.unit, path)
@@ -96,7 +96,8 @@ def read_bed(
         frame = raster.crs or given.crs
         bed, stated = _of_raster(raster, metres, sign, frame, str(path), comm), raster.crs
     else:
-        bed, stated, sign, notes = bed_of_table(read_table(path), positive, variable, crs, comm)
+        table = read_table(path)
+        bed, stated, sign, notes = bed_of_table(table, positive, variable, given, has_crs, comm)
     bed = replace(bed, positive=sign, notes=(*notes, *bed.notes))
     return _located(bed, stated, crs, max_gap, guess=True)
 

@@ -14,12 +14,9 @@ from wavecurrent.base.tables import Table
 from wavecurrent.base.units import stated_factor
 from wavecurrent.meshes.bathymetry.bed import Bed, is_gap
 from wavecurrent.meshes.bathymetry.points import map_through, profile_through
-from wavecurrent.meshes.crs import (
-    across_the_seam,
-    fits_degrees,
-)
+from wavecurrent.meshes.crs import across_the_seam, fits_degrees
 from wavecurrent.meshes.projection import LONLAT, parse_crs
-from wavecurrent.meshes.references import Reference, given_reference, sidecar, titled_reference
+from wavecurrent.meshes.references import Reference, sidecar, titled_reference
 
 _X = ("x", "easting", "east", "distance", "chainage", "cross shore")
 _Y = ("y", "northing", "north", "alongshore")
@@ -30,18 +27,25 @@ _DEGREES_ACROSS = 5  # a map that is smaller is in degrees, whatever unit a titl
 
 
 def bed_of_table(
-    table: Table, positive: str | None, variable: str | None, crs: Any, comm: Any
+    table: Table,
+    positive: str | None,
+    variable: str | None,
+    given: Reference,
+    has_crs: bool,
+    comm: Any,
 ) -> tuple[Bed, Any, str, list[str]]:
-    """The bed, the system that is stated for it, the sign that it was read with, and notes."""
+    """The bed, the system that is stated for it, the sign that it was read with, and notes.
+
+    `given` is what the user's `crs` states. `has_crs` holds for a local one too.
+    """
     path = table.path
     names = (*_DEPTH, *_ELEVATION) if positive == "down" else (*_ELEVATION, *_DEPTH)
     if variable is not None and not table.names:
         raise InputError(f"{path} has no header to find variable in; remove it", "variable")
-    given = given_reference(crs)
     wants_degrees = bool(given.crs and given.crs.is_geographic)
     columns, in_degrees = value_columns(table, (variable,) if variable else names, wants_degrees)
     *position, value = columns
-    stated = table_reference(table, position, in_degrees, has_crs=crs is not None)
+    stated = table_reference(table, position, in_degrees, has_crs)
     heights = given if given.unit else stated
     header, told = table.with_unit(value, "m")
     said = heights.sign_of(surest_sign(stated_sign(header), sign_above(table.remarks)))

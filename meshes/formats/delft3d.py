@@ -6,7 +6,6 @@ Its files count a cell by the corner that has the highest indices, from 1. Depth
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from pyproj import CRS
@@ -16,7 +15,12 @@ from wavecurrent.base.errors import InputError
 from wavecurrent.base.text import read_text
 from wavecurrent.meshes.formats.rows import MAX_MEGABYTES, Rows, is_numbers, number
 from wavecurrent.meshes.formats.strings import named_strings
-from wavecurrent.meshes.formats.structured import check_grid, grid_elements, node_numbers
+from wavecurrent.meshes.formats.structured import (
+    cell_corners,
+    check_grid,
+    grid_elements,
+    node_numbers,
+)
 from wavecurrent.meshes.projection import LONLAT, parse_crs
 from wavecurrent.meshes.references import beside, is_named
 from wavecurrent.meshes.triangulation import Elements
@@ -89,7 +93,7 @@ def read_delft3d(path: Path, kind: str = "grd") -> Elements:
         z = _depths(files["dep"], *x.shape)
         z = z[1:-1, 1:-1] if rule == "DP" else z[:-1, :-1]
         notes.append(f"{files['grd']}: reads the depths in {files['dep']}")
-        active &= _corners(np.isfinite(x)).all(axis=0)
+        active &= cell_corners(np.isfinite(x)).all(axis=-1)
         if kind == "grd":
             z, active, fates = _without_gaps(z, active, rule)
             notes += [f"{files['dep']}: cells that lack a depth are {fate}" for fate in fates]
@@ -119,21 +123,17 @@ def _unused(grid: Path, keys: dict[str, str]) -> list[str]:
     return notes
 
 
-def _corners(at_nodes: Any) -> Any:
-    return np.stack([at_nodes[:-1, :-1], at_nodes[:-1, 1:], at_nodes[1:, 1:], at_nodes[1:, :-1]])
-
-
 def _without_gaps(z: Array, active: Mask, rule: str) -> tuple[Array, Mask, list[str]]:
     """Depths and active cells with no gap in them, and what became of the cells that had one.
 
     To Delft3D such a cell is land, unless the `rule` in its Dpsopt takes the deepest corner.
     """
-    gaps = np.isnan(z)[None] if rule == "DP" else _corners(np.isnan(z))
-    lacking = active & gaps.any(axis=0)
-    land = lacking if rule in ("DP", "MEAN", "MIN") else active & gaps.all(axis=0)
+    gaps = np.isnan(z)[..., None] if rule == "DP" else cell_corners(np.isnan(z))
+    lacking = active & gaps.any(axis=-1)
+    land = lacking if rule in ("DP", "MEAN", "MIN") else active & gaps.all(axis=-1)
     if (filled := lacking & ~land).any():
-        deepest = np.pad(np.fmax.reduce(_corners(z)), 1, constant_values=np.nan)
-        z = np.where(np.isnan(z), np.fmin.reduce(_corners(deepest)), z)
+        deepest = np.pad(np.fmax.reduce(cell_corners(z), axis=-1), 1, constant_values=np.nan)
+        z = np.where(np.isnan(z), np.fmin.reduce(cell_corners(deepest), axis=-1), z)
     fates = {"left out": land.sum(), "filled from their other corners": filled.sum()}
     return z, active & ~land, [f"{fate} ({count})" for fate, count in fates.items() if count]
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from wavecurrent.base.arrays import Array, Indices, Mask
+from wavecurrent.base.arrays import AnyArray, Array, Indices, Mask
 from wavecurrent.base.errors import InputError
 from wavecurrent.meshes.crs import across_the_seam
 from wavecurrent.meshes.formats.grids import Raster
@@ -25,6 +25,12 @@ def node_numbers(x: Array) -> Indices:
     return np.arange(1, x.size + 1).reshape(x.shape)
 
 
+def cell_corners(at_points: AnyArray) -> AnyArray:
+    """The values at the four corners of each cell, in order round it, along a new last axis."""
+    corners = at_points[:-1, :-1], at_points[:-1, 1:], at_points[1:, 1:], at_points[1:, :-1]
+    return np.stack(corners, axis=-1)
+
+
 def grid_elements(
     x: Array, y: Array, z: Array, is_active: Mask | bool, path: Path, sides: bool = True
 ) -> Elements:
@@ -36,7 +42,7 @@ def grid_elements(
         raise InputError(f"{path} has no two rows and columns to mesh; give it as bed.file")
     check_grid(x.shape[0], x.shape[1], path)
     at, known = node_numbers(x), np.isfinite(x + y).ravel()
-    corners = np.stack([at[:-1, :-1], at[:-1, 1:], at[1:, 1:], at[1:, :-1]], axis=-1)
+    corners = cell_corners(at)
     kept = known[corners - 1].all(axis=-1) & is_active
     cells, on_nodes = corners[kept], z.shape == x.shape
     nodes = np.column_stack([x.ravel(), y.ravel(), z.ravel() if on_nodes else 0 * x.ravel()])

@@ -86,8 +86,9 @@ def _described(keys: _Keys) -> Raster:
     crs, notes = None, []
     if keys.text("gridform").lower() == "delft3d":
         x, y, crs = read_grid(keys.file("xyfile"))
-        spare = int(len(Rows(keys.file("depfile")).rest()) != x.size)  # Delft3D's row and column
-        z = _matrix(keys.file("depfile"), (len(x) + spare, len(x.T) + spare))[: len(x), : len(x.T)]
+        values = Rows(listed := keys.file("depfile")).rest()
+        spare = int(len(values) != x.size)  # Delft3D's row and column
+        z = _shaped(values, (len(x) + spare, len(x.T) + spare), listed)[: len(x), : len(x.T)]
     else:
         shape = int(keys.number("ny", 2)) + 1, int(keys.number("nx", 50)) + 1
         check_grid(*shape, keys.path)
@@ -111,7 +112,10 @@ def _described(keys: _Keys) -> Raster:
 
 
 def _matrix(path: Path, shape: tuple[int, int]) -> Array:
-    values = Rows(path).rest()
+    return _shaped(Rows(path).rest(), shape, path)
+
+
+def _shaped(values: Array, shape: tuple[int, int], path: Path) -> Array:
     if min(shape) < 1 or len(values) != shape[0] * shape[1]:
         raise InputError(
             f"{path} holds {len(values):,} values, but its grid has {shape[1]} by {shape[0]} "

@@ -204,8 +204,8 @@ def parse_table(path: Path, text: str) -> Table:
         if row and row[0].lower().rstrip(":") in _TOTALS:
             raise InputError(f"{path}, line {n}: {row[0]!r} sums up other rows; remove the line")
         row += [""] * (width - len(row))
-    above = sorted(item for item in (lines | comments).items() if item[0] < first)[:_SAMPLE]
-    said = tuple(line[:300] for _, line in above)
+    above = [line for n in range(1, first) if (line := lines.get(n) or comments.get(n))]
+    said = tuple(line[:300] for line in above[:_SAMPLE])
     return Table(path, names, list(rows.values()), list(rows), separator, said)
 
 

@@ -20,7 +20,7 @@ HOURS |= {"nzst": 12, "nzdt": 13, "adt": -3, "est": -5, "edt": -4, "cdt": -5, "m
 HOURS |= {"mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8, "hst": -10}
 AMERICAN = {"cst": -6, "ast": -4}  # as the USGS means them
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]|(?=0+$))(\d\d?)(?::?(\d\d)|(\.\d+))?", re.A)
-REGION = re.compile(r"\b[A-Z][A-Za-z]+(?:/[A-Z][A-Za-z_]+){1,2}\b", re.A)
+_REGION = re.compile(r"\b[A-Z][A-Za-z]+(?:/[A-Z][A-Za-z_]+){1,2}\b", re.A)
 _STATED_OFFSET = re.compile(r"(?:(?:utc|gmt) ?|\()([+-]) ?(\d\d?(?::?\d\d|\.\d+)?)")
 _LOCAL = re.compile(
     r"\b(local|lst|ldt|[a-z]{1,3}[sd]t|[cemw]et|mes?z|hkt|sgt|(standard|daylight|summer) time)\b"
@@ -34,7 +34,7 @@ def zone_in(header: str) -> str:
     if offset := _STATED_OFFSET.search(text):
         return f"utc{offset[1]}{offset[2]}"
     words = plain(header)
-    named = REGION.search(header.replace("Date/Time", "")) or _LOCAL.search(words)
+    named = _REGION.search(header.replace("Date/Time", "")) or _LOCAL.search(words)
     if named := named or re.search(r"\b(utc|gmt)\b", words):
         return named[0]
     return capitals[1] if (capitals := _CAPITALS.search(header)) else ""
@@ -65,6 +65,6 @@ def _fixed(zone: str, is_american: bool) -> timedelta | None:
 @lru_cache(maxsize=64)
 def _region(name: str) -> ZoneInfo | None:
     try:
-        return ZoneInfo(name) if REGION.fullmatch(name) else None
+        return ZoneInfo(name) if _REGION.fullmatch(name) else None
     except (ZoneInfoNotFoundError, ValueError, OSError):
         return None
